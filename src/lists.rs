@@ -26,6 +26,12 @@ impl<T: Copy> Lists<T> {
         self.starts.push(self.items.len() as u32);
     }
 
+    pub fn sort_each_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
+        for ends in self.starts.windows(2) {
+            self.items[ends[0] as usize..ends[1] as usize].sort_by_key(&key);
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

@@ -90,7 +90,7 @@ impl Cover {
         essential
     }
 
-    /// The rows of the smallest connected component, if there are several. No row is empty.
+    /// The rows of the smallest connected component, if there are several. No row or column is empty.
     pub fn smallest_component(&self) -> Option<Vec<bool>> {
         let mut sets = UnionFind::new(self.costs.len());
         let mut components = self.costs.len();

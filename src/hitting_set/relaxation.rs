@@ -5,6 +5,9 @@
 
 use super::cover::Cover;
 
+/// A bound counts only if it clears an integer by this much, far more than rounding errors can add up to.
+pub const MARGIN: f64 = 1e-4;
+
 pub struct Relaxation {
     pub bound: f64,
     /// Each column's cost less the prices of its rows.

@@ -73,14 +73,16 @@ impl Matching {
                 }
             }
         }
-        for &value in &self.value_of {
+        left.copy_from_slice(vital);
+        for (row, &value) in rows.chunks_exact_mut(width).zip(&self.value_of) {
             if !bits::contains(vital, value as usize) {
-                bits::update(&mut rows[row(value as usize)], vital, |row, vital| row & !vital);
+                bits::update(row, vital, |row, vital| row & !vital);
+            } else if bits::is_single(row) {
+                bits::remove(left, value as usize);
             }
         }
 
-        // A row matched to a vital value keeps that value's strongly connected component.
-        left.copy_from_slice(vital);
+        // A row matched to a vital value keeps that value's strongly connected component. A fixed row is its own.
         while let Some(root) = bits::first_of(left, left, |left, _| left) {
             reached.fill(0);
             component.fill(0);

@@ -1,7 +1,9 @@
 //! Binary constraints as bit matrices (Lecoutre and Vion, "Enforcing arc consistency using bitwise operations", 2008).
 
+use itertools::Itertools;
+
 use super::domains::Slot;
-use super::tuples::Tuples;
+use super::truth_table::TruthTable;
 use crate::bits;
 
 /// One direction of a relation: for each value on this side, a row of the values that it goes with on the other.
@@ -10,29 +12,18 @@ pub struct Matrix {
     /// Where its rows begin in the network's arena.
     start: u32,
     /// The most values that any row lacks. A larger domain on the other side supports everything.
-    most_conflicts: u32,
+    pub most_conflicts: u32,
+    /// Of the first 64 values on this side, those that go with every value on the other.
+    pub universal: u64,
 }
 
 /// Appends the two directions of a binary relation to `arena`.
-pub fn matrices(tuples: &Tuples, arena: &mut Vec<u64>) -> [Matrix; 2] {
-    [0, 1].map(|side| {
-        let (rows, columns) = (tuples.sizes[side], tuples.sizes[1 - side]);
-        let (start, width) = (arena.len(), bits::words_for(columns));
-        arena.resize(start + rows * width, 0);
-        let matrix = &mut arena[start..];
-        for tuple in tuples.iter() {
-            let (matching_rows, matching) = (tuples.matching(tuple, side), tuples.matching(tuple, 1 - side));
-            for row in matching_rows {
-                bits::insert_range(&mut matrix[row * width..], matching.start, matching.end);
-            }
-        }
-        if !tuples.supports {
-            let mut full = vec![0; width];
-            bits::insert_range(&mut full, 0, columns);
-            matrix.chunks_mut(width).for_each(|row| bits::update(row, &full, |row, full| full & !row));
-        }
-        let most_conflicts = matrix.chunks(width).map(|row| columns - bits::count(row)).max().unwrap_or(0);
-        Matrix { start: start as u32, most_conflicts: most_conflicts as u32 }
+pub fn matrices(table: &TruthTable, arena: &mut Vec<u64>) -> [Matrix; 2] {
+    [table, &table.transposed()].map(|table| {
+        let (start, conflicts) = (arena.len() as u32, table.rows().map(|row| table.sizes[1] - bits::count(row)));
+        arena.extend_from_slice(&table.words);
+        let universal = conflicts.clone().take(64).positions(|conflicts| conflicts == 0).map(|row| 1 << row).sum();
+        Matrix { start, most_conflicts: conflicts.max().unwrap_or(0) as u32, universal }
     })
 }
 
@@ -40,12 +31,19 @@ pub fn matrices(tuples: &Tuples, arena: &mut Vec<u64>) -> [Matrix; 2] {
 #[derive(Clone, Copy, Debug)]
 pub struct BinaryArc {
     pub target: Slot,
-    pub source: Slot,
-    pub by_target: Matrix,
-    pub by_source: Matrix,
+    source: Slot,
+    /// Where the two matrices begin.
+    by_target: u32,
+    by_source: u32,
+    most_conflicts: u32,
 }
 
 impl BinaryArc {
+    pub fn new(target: Slot, by_target: Matrix, source: Slot, by_source: Matrix) -> Self {
+        let most_conflicts = by_target.most_conflicts;
+        Self { target, source, by_target: by_target.start, by_source: by_source.start, most_conflicts }
+    }
+
     /// The supported values among word `at` of the target's domain.
     #[inline(always)]
     pub fn supported(&self, at: usize, domains: &[u64], arena: &[u64]) -> u64 {
@@ -60,12 +58,12 @@ impl BinaryArc {
     #[inline(always)]
     fn against(&self, source: &[u64], at: usize, word: u64, arena: &[u64]) -> u64 {
         let size = bits::count(source);
-        if size > self.by_target.most_conflicts as usize {
+        if size > self.most_conflicts as usize {
             return word;
         }
         // Walk whichever side has fewer values.
         if size <= word.count_ones() as usize * source.len() {
-            let (rows, width) = (&arena[self.by_source.start as usize + at..], self.target.words as usize);
+            let (rows, width) = (&arena[self.by_source as usize + at..], self.target.words as usize);
             let mut unsupported = word;
             for (first, &values) in (0..).step_by(64).zip(source) {
                 for value in bits::ones_of(values) {
@@ -77,7 +75,7 @@ impl BinaryArc {
             }
             word & !unsupported
         } else {
-            let rows = &arena[self.by_target.start as usize + at * 64 * source.len()..];
+            let rows = &arena[self.by_target as usize + at * 64 * source.len()..];
             let mut kept = [word];
             bits::retain(&mut kept, |value| bits::intersects(&rows[value * source.len()..], source));
             kept[0]

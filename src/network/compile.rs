@@ -1,5 +1,6 @@
 //! Chooses how each constraint is revised. Equal relations on equal domains are compiled once.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -12,6 +13,7 @@ use super::domains::{Domains, Universe};
 use super::general::General;
 use super::sum::Sum;
 use super::table::Table;
+use super::truth_table::TruthTable;
 use super::tuples::Tuples;
 use super::wide::Filter;
 use crate::model::{Constraint, Expr, Model, Op, Relation, Rows, ValueSet, VarId};
@@ -108,6 +110,10 @@ impl<'a> Compiler<'a> {
 
     fn boolean_clause(&self, constraint: &Constraint) -> Option<Vec<Literal>> {
         let Relation::Clause(literals) = &constraint.relation else { return None };
+        let mut literals = Cow::from(literals);
+        if literals.len() > constraint.scope().len() {
+            literals = literals.iter().copied().unique().collect();
+        }
         if literals.len() < 2 || literals.len() != constraint.scope().len() {
             return None;
         }
@@ -182,13 +188,16 @@ impl<'a> Compiler<'a> {
             return None;
         }
         self.tabulated += product * if matches!(relation, Relation::Holds(_)) { 1 } else { 16 };
-        self.listed(Tuples::tabulate(relation, universes)?)
+        match TruthTable::new(relation, universes)? {
+            table if arity == 2 => Some(Compiled::Binary(binary::matrices(&table, &mut self.arena))),
+            table => self.listed(Tuples::from_truth_table(&table)),
+        }
     }
 
     fn listed(&mut self, tuples: Tuples) -> Option<Compiled> {
         match tuples.sizes[..] {
             [rows, columns] if rows * columns <= 1 << 22 => {
-                Some(Compiled::Binary(binary::matrices(&tuples, &mut self.arena)))
+                Some(Compiled::Binary(binary::matrices(&tuples.to_truth_table(), &mut self.arena)))
             }
             _ => Table::new(tuples).map(|table| Compiled::Wide(Filter::Table(table))),
         }

@@ -104,14 +104,16 @@ pub struct State {
     ranges: Vec<ValueSet>,
 }
 
+/// A state's words folded into a few. A subset of a state has a subset of its digest.
+pub type Digest = [u64; 8];
+
 impl State {
     pub fn is_subset(&self, other: &Self) -> bool {
         self.words.iter().zip(&other.words).all(|(a, b)| a & !b == 0)
             && self.ranges.iter().zip(&other.ranges).all(|(a, b)| a.is_subset(b))
     }
 
-    /// Its words folded into a few. A subset of a state has a subset of its digest.
-    pub fn digest(&self) -> [u64; 8] {
+    pub fn digest(&self) -> Digest {
         let mut digest = [0; 8];
         self.words.chunks(8).for_each(|chunk| bits::update(&mut digest, chunk, |digest, word| digest | word));
         digest

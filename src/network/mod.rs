@@ -2,45 +2,36 @@
 
 mod all_different;
 mod binary;
-
 mod clause;
 mod compile;
 mod domains;
 mod general;
 pub(crate) mod interval;
+mod memo;
 mod propagate;
 mod sum;
+mod sweep;
 mod table;
+mod truth_table;
 mod tuples;
 mod wide;
 mod wiring;
 
 use std::sync::Arc;
 
-use self::clause::Verdict;
 pub use self::domains::Checkpoint;
-pub(crate) use self::domains::{Domains, State};
+pub(crate) use self::domains::{Digest, Domains, State};
 use self::general::General;
 pub(crate) use self::propagate::Agenda;
+pub(crate) use self::sweep::{Admit, Outcome};
 use self::wide::{Scratch, Wide};
 pub(crate) use self::wiring::{ArcId, BundleId, Grain, Wiring};
-use self::wiring::{Bundle, Kind};
-use crate::bits;
 use crate::explanation::Goal;
 use crate::limits::{Stop, Stopped};
 use crate::model::{ConstraintId, INFINITY, Model, Op, Relation, ValueSet, VarId};
 
 /// The words that the constraints of one network may spend on remembering results.
-const MEMORY_WORDS: usize = 2 << 20;
-
-/// What a revise did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Outcome {
-    Unchanged,
-    Pruned,
-    /// It pruned, and the goal is reached.
-    Goal,
-}
+const MEMORY_WORDS: usize = 1 << 18;
 
 /// A model compiled for `revise`, with its current domains.
 ///
@@ -126,7 +117,7 @@ impl Network {
     /// Lets the costlier constraints remember their results, which pays once states begin to recur.
     pub(crate) fn remember(&mut self) {
         let share = MEMORY_WORDS / self.wide.len().max(1);
-        self.wide.iter_mut().for_each(|wide| wide.remember(share));
+        self.wide.iter_mut().for_each(|wide| wide.memo.allow(share));
     }
 
     /// Looks at [`Self::stop`] if enough work was done since the last look.
@@ -144,113 +135,6 @@ impl Network {
     pub(crate) fn meets_goal(&self, variable: VarId) -> bool {
         self.domains.is_empty(variable)
             || matches!(self.goal, Goal::WhyNot(asked, value) if asked == variable && !self.domains.contains(asked, value))
-    }
-
-    #[inline]
-    fn after_pruning(&self, variable: VarId) -> Outcome {
-        if self.meets_goal(variable) { Outcome::Goal } else { Outcome::Pruned }
-    }
-
-    #[inline]
-    pub(crate) fn apply(&mut self, arc: ArcId) -> Outcome {
-        let mut outcome = Outcome::Unchanged;
-        for bundle in self.wiring.bundles_of(arc) {
-            outcome = outcome.max(self.sweep(bundle, |candidate| candidate == arc));
-            if outcome == Outcome::Goal {
-                break;
-            }
-        }
-        outcome
-    }
-
-    /// Offers to `admit` each arc of the bundle that would prune, and applies those that it admits, up to the goal.
-    #[inline]
-    pub(crate) fn sweep(&mut self, id: BundleId, mut admit: impl FnMut(ArcId) -> bool) -> Outcome {
-        let bundle = self.wiring.bundle(id);
-        self.work += 1;
-        let Kind::Binary(variable, arc) = bundle.kind else { return self.sweep_whole(bundle, admit) };
-        let mut pruned = false;
-        for (at, word) in arc.target.span().enumerate() {
-            let supported = arc.supported(at, self.domains.words(), &self.wiring.arena);
-            if supported != self.domains.words()[word] {
-                if !pruned && !admit(bundle.arc) {
-                    return Outcome::Unchanged;
-                }
-                pruned = true;
-                self.domains.set_word(variable, word, supported);
-            }
-        }
-        if pruned { self.after_pruning(variable) } else { Outcome::Unchanged }
-    }
-
-    fn sweep_whole(&mut self, bundle: Bundle, mut admit: impl FnMut(ArcId) -> bool) -> Outcome {
-        let wiring = &*self.wiring;
-        let mut admits = |position: usize| admit(wiring.arc_at(bundle.arc, position));
-        let scope = || wiring.scope(bundle.constraint);
-        let start = self.domains.checkpoint();
-        match bundle.kind {
-            Kind::Binary(..) => unreachable!("a binary arc is swept on its own"),
-            Kind::Clause(first, length) => {
-                let literals = &wiring.literals[first as usize..][..length as usize];
-                let (positions, keep) = match clause::verdict(literals, self.domains.words()) {
-                    Verdict::Open => return Outcome::Unchanged,
-                    Verdict::Unit(position) => (position..position + 1, u64::from(literals[position].satisfying)),
-                    Verdict::False => (0..literals.len(), 0),
-                };
-                for position in positions {
-                    let word = literals[position].word as usize;
-                    if self.domains.words()[word] != keep && admits(position) {
-                        self.domains.set_word(scope()[position], word, keep);
-                        break;
-                    }
-                }
-            }
-            Kind::Unary(allowed) => {
-                let (domain, allowed) = (self.domains.get(scope()[0]), &wiring.allowed[allowed as usize]);
-                if !domain.is_subset(allowed) && admits(0) {
-                    self.domains.set(scope()[0], &domain.intersection(allowed));
-                }
-            }
-            Kind::Wide(number) => {
-                let wide = &mut self.wide[number as usize];
-                self.work += wide.filter(self.domains.words(), &mut self.scratch);
-                let Scratch { before, after, .. } = &self.scratch;
-                if bits::equal(before, after) {
-                    return Outcome::Unchanged;
-                }
-                for (position, (&variable, ends)) in scope().iter().zip(wide.offsets.windows(2)).enumerate() {
-                    let supported = &after[ends[0]..ends[1]];
-                    if !bits::equal(&before[ends[0]..ends[1]], supported) && admits(position) {
-                        self.domains.set_words(variable, supported);
-                        if bits::is_empty(supported) {
-                            break;
-                        }
-                    }
-                }
-            }
-            Kind::Large(number) => {
-                let Scratch { sets, general, .. } = &mut self.scratch;
-                sets.clear();
-                sets.extend(scope().iter().map(|&variable| self.domains.get(variable)));
-                if !self.large[number as usize].filter(sets, general) {
-                    sets.fill(ValueSet::empty());
-                }
-                self.work += std::mem::take(&mut general.work);
-                for (position, (&variable, supported)) in scope().iter().zip(&*sets).enumerate() {
-                    if *supported != self.domains.get(variable) && admits(position) {
-                        self.domains.set(variable, supported);
-                        if supported.is_empty() {
-                            break;
-                        }
-                    }
-                }
-            }
-        }
-        self.domains
-            .changed_since(start)
-            .map(|variable| self.after_pruning(variable))
-            .max()
-            .unwrap_or(Outcome::Unchanged)
     }
 }
 

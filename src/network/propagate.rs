@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::{ArcId, BundleId, Checkpoint, Network, Outcome};
+use super::{Admit, ArcId, BundleId, Checkpoint, Network, Outcome};
+use crate::bits;
 use crate::limits::Stopped;
 
 /// The bundles that may have something to prune, first in, first out.
@@ -38,29 +39,31 @@ impl Agenda {
         while self.pop().is_some() {}
     }
 
-    /// Adds the `wanted` bundles that read a domain which changed since `checkpoint`.
-    #[inline]
+    /// Adds the `wanted` bundles to which the changes since `checkpoint` may have given something to prune.
+    #[inline(always)]
     pub fn wake(&mut self, network: &Network, checkpoint: Checkpoint, wanted: impl Fn(BundleId) -> bool) {
         for variable in network.domains.changed_since(checkpoint) {
-            network
-                .wiring
-                .watchers(variable)
-                .iter()
-                .filter(|&&bundle| wanted(bundle))
-                .for_each(|&bundle| self.push(bundle));
+            // A large domain has no words, and passes both tests.
+            let words = network.domains.words().get(network.domains.slot(variable).span()).unwrap_or_default();
+            let (size, first) = (bits::count(words) as u32, words.first().copied().unwrap_or(0));
+            for watcher in network.wiring.watchers(variable).iter().take_while(|watcher| size <= watcher.most_values) {
+                if first & watcher.blockers == 0 && wanted(watcher.bundle) {
+                    self.push(watcher.bundle);
+                }
+            }
         }
     }
 }
 
 impl Network {
     /// Sweeps one bundle, and puts on the agenda the `wanted` bundles that its removals concern.
-    #[inline]
-    pub(crate) fn sweep_and_wake(
+    #[inline(always)]
+    fn sweep_and_wake(
         &mut self,
         bundle: BundleId,
         agenda: &mut Agenda,
         wanted: impl Fn(BundleId) -> bool,
-        admit: impl FnMut(ArcId) -> bool,
+        admit: impl Admit,
     ) -> Outcome {
         let before = self.checkpoint();
         let outcome = self.sweep(bundle, admit);
@@ -79,14 +82,15 @@ impl Network {
         &mut self,
         agenda: &mut Agenda,
         wanted: impl Fn(BundleId) -> bool,
-        mut admit: impl FnMut(ArcId) -> bool,
+        mut admit: impl Admit,
     ) -> Result<bool, Stopped> {
         while let Some(bundle) = agenda.pop() {
-            let reached =
-                self.poll().map(|()| self.sweep_and_wake(bundle, agenda, &wanted, &mut admit) == Outcome::Goal);
-            if reached != Ok(false) {
+            if let Err(stopped) = self.poll() {
                 agenda.clear();
-                return reached;
+                return Err(stopped);
+            } else if self.sweep_and_wake(bundle, agenda, &wanted, &mut admit) == Outcome::Goal {
+                agenda.clear();
+                return Ok(true);
             }
         }
         Ok(false)

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::domains::Universe;
-use super::interval;
-use crate::model::{Expr, Op, Relation, Rows, VarId};
+use super::truth_table::TruthTable;
+use crate::bits;
+use crate::model::{Expr, Rows};
 
 /// The most cells to which the `*` of a conflicts table are expanded.
 const MAX_EXPANSION: usize = 1 << 22;
@@ -23,10 +24,6 @@ pub struct Tuples {
 
 impl Tuples {
     const ANY: u16 = u16::MAX;
-
-    fn new(universes: &[Arc<Universe>], supports: bool) -> Self {
-        Self { sizes: universes.iter().map(|universe| universe.values.len()).collect(), supports, cells: Vec::new() }
-    }
 
     pub fn iter(&self) -> std::slice::ChunksExact<'_, u16> {
         self.cells.chunks_exact(self.sizes.len())
@@ -50,7 +47,8 @@ impl Tuples {
         if terms.iter().any(|term| !term.operands().is_empty() || matches!(term, Expr::Apply(..))) {
             return None;
         }
-        let mut tuples = Self::new(universes, supports);
+        let sizes = universes.iter().map(|universe| universe.values.len()).collect();
+        let mut tuples = Self { sizes, supports, cells: Vec::with_capacity(rows.iter().len() * universes.len()) };
         let mut tuple = vec![0; universes.len()];
         for row in rows.iter() {
             tuple.fill(Self::ANY);
@@ -82,117 +80,28 @@ impl Tuples {
         Some(Self { cells, ..self })
     }
 
-    /// Tries every tuple of declared values. `None` if the arithmetic overflows.
-    pub fn tabulate(relation: &Relation, universes: &[Arc<Universe>]) -> Option<Self> {
-        let mut tuples = Self::new(universes, true);
-        let (last, outer) = universes.split_last()?;
-        let bounds = |variable: VarId| {
-            let values = &universes[variable.index()].values;
-            values.first().copied().zip(values.last().copied()).unwrap_or((0, 0))
-        };
-        let fast = match relation {
-            Relation::Holds(expr) => Some(interval::total_truth(expr, &bounds)).filter(|e| interval::fits(e, &bounds)),
-            _ => None,
-        };
-        let mut assignment = vec![0; universes.len()];
-        for prefix in outer.iter().map(|universe| 0..universe.values.len() as u16).multi_cartesian_product() {
-            for (position, &bit) in prefix.iter().enumerate() {
-                assignment[position] = outer[position].values[usize::from(bit)];
-            }
-            let column = fast.as_ref().map(|expr| Column::of(expr, &assignment[..outer.len()], &last.values));
-            for (bit, &value) in last.values.iter().enumerate() {
-                assignment[outer.len()] = value;
-                let holds = match &column {
-                    Some(column) => column.at(bit) != 0,
-                    None => relation.holds(&|variable| assignment[variable.index()]).ok()?,
-                };
-                if holds {
-                    tuples.cells.extend(prefix.iter().copied().chain([bit as u16]));
-                }
-            }
+    /// The tuples of a truth table.
+    pub fn from_truth_table(table: &TruthTable) -> Self {
+        let (outer, mut cells) = (&table.sizes[..table.sizes.len() - 1], Vec::new());
+        for (prefix, row) in outer.iter().map(|&size| 0..size as u16).multi_cartesian_product().zip(table.rows()) {
+            bits::ones(row).for_each(|bit| cells.extend(prefix.iter().copied().chain([bit as u16])));
         }
-        Some(tuples)
-    }
-}
-
-/// A total expression's value for every value of the last variable at once, which pays for walking the tree only once.
-enum Column {
-    Same(i64),
-    Each(Vec<i64>),
-}
-
-impl Column {
-    #[inline]
-    fn at(&self, row: usize) -> i64 {
-        match self {
-            Self::Same(value) => *value,
-            Self::Each(values) => values[row],
-        }
+        Self { sizes: table.sizes.clone(), supports: true, cells }
     }
 
-    fn of(expr: &Expr, fixed: &[i64], last: &[i64]) -> Self {
-        let of = |operand| Self::of(operand, fixed, last);
-        match expr {
-            Expr::Const(value) => Self::Same(*value),
-            Expr::Var(variable) => {
-                fixed.get(variable.index()).map_or_else(|| Self::Each(last.to_vec()), |&v| Self::Same(v))
-            }
-            Expr::In(operand, set) => of(operand).map(|value| set.contains(value).into()),
-            Expr::Apply(Op::Neg, operands) => of(&operands[0]).map(|value| -value),
-            Expr::Apply(Op::Abs, operands) => of(&operands[0]).map(i64::abs),
-            Expr::Apply(Op::Not, operands) => of(&operands[0]).map(|value| (value == 0).into()),
-            Expr::Apply(op @ (Op::If | Op::Element), operands) => {
-                let columns = operands.iter().map(of).collect_vec();
-                let chosen = |index: i64| match op {
-                    Op::If => columns.get(if index == 0 { 2 } else { 1 }),
-                    _ => usize::try_from(index).ok().and_then(|index| columns.get(index + 1)),
-                };
-                Self::Each((0..last.len()).map(|row| chosen(columns[0].at(row)).map_or(0, |c| c.at(row))).collect())
-            }
-            Expr::Apply(op @ (Op::And | Op::Or | Op::Xor | Op::Mul), operands) => {
-                let neutral = Self::Same(matches!(op, Op::And | Op::Mul).into());
-                operands.iter().map(of).fold(neutral, |left, right| left.combine(*op, right))
-            }
-            Expr::Apply(op, operands) => {
-                operands.iter().map(of).reduce(|left, right| left.combine(*op, right)).unwrap_or(Self::Same(0))
+    /// The truth table of a binary relation.
+    pub fn to_truth_table(&self) -> TruthTable {
+        let full = bits::full(self.sizes[1]);
+        let mut words = vec![0; self.sizes[0] * full.len()];
+        for tuple in self.iter() {
+            let columns = self.matching(tuple, 1);
+            for row in self.matching(tuple, 0) {
+                bits::insert_range(&mut words[row * full.len()..], columns.start, columns.end);
             }
         }
-    }
-
-    fn map(self, function: impl Fn(i64) -> i64) -> Self {
-        match self {
-            Self::Same(value) => Self::Same(function(value)),
-            Self::Each(values) => Self::Each(values.into_iter().map(function).collect()),
+        if !self.supports {
+            words.chunks_mut(full.len()).for_each(|row| bits::update(row, &full, |row, full| full & !row));
         }
-    }
-
-    fn zip<T: Into<i64>>(self, other: Self, function: impl Fn(i64, i64) -> T) -> Self {
-        match (self, other) {
-            (Self::Same(a), right) => right.map(|b| function(a, b).into()),
-            (left, Self::Same(b)) => left.map(|a| function(a, b).into()),
-            (Self::Each(a), Self::Each(b)) => {
-                Self::Each(a.into_iter().zip(b).map(|(a, b)| function(a, b).into()).collect())
-            }
-        }
-    }
-
-    fn combine(self, op: Op, other: Self) -> Self {
-        match op {
-            Op::Add => self.zip(other, |a, b| a + b),
-            Op::Sub => self.zip(other, |a, b| a - b),
-            Op::Dist => self.zip(other, |a, b| (a - b).abs()),
-            Op::Lt => self.zip(other, |a, b| a < b),
-            Op::Le => self.zip(other, |a, b| a <= b),
-            Op::Ge => self.zip(other, |a, b| a >= b),
-            Op::Gt => self.zip(other, |a, b| a > b),
-            Op::Eq => self.zip(other, |a, b| a == b),
-            Op::Ne => self.zip(other, |a, b| a != b),
-            Op::And => self.zip(other, |a, b| a != 0 && b != 0),
-            Op::Or => self.zip(other, |a, b| a != 0 || b != 0),
-            Op::Xor => self.zip(other, |a, b| (a != 0) != (b != 0)),
-            Op::Iff => self.zip(other, |a, b| (a != 0) == (b != 0)),
-            Op::Imp => self.zip(other, |a, b| a == 0 || b != 0),
-            _ => self.zip(other, |a, b| interval::point(op, a, b)),
-        }
+        TruthTable { sizes: self.sizes.clone(), words }
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::all_different::AllDifferent;
 use super::domains::{Domains, Universe};
 use super::general::{self, General};
+use super::memo::Memo;
 use super::sum::Sum;
 use super::table::{self, Table};
-use crate::bits;
 use crate::model::VarId;
 
 /// The domains of one constraint, end to end.
@@ -35,8 +35,12 @@ impl Scope<'_> {
 /// Buffers that all constraints share, so that a revise allocates nothing once they have grown.
 #[derive(Clone, Debug, Default)]
 pub struct Scratch {
-    pub before: Vec<u64>,
-    pub after: Vec<u64>,
+    before: Vec<u64>,
+    pub filters: Buffers,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Buffers {
     table: table::Scratch,
     sum: Vec<u64>,
     pub sets: Vec<crate::model::ValueSet>,
@@ -52,20 +56,49 @@ pub enum Filter {
     General(General, Arc<[Arc<Universe>]>),
 }
 
+impl Filter {
+    fn run(&mut self, mut scope: Scope<'_>, buffers: &mut Buffers) {
+        let feasible = match self {
+            Self::Table(table) => table.filter(&mut scope, &mut buffers.table),
+            Self::AllDifferent(all_different) => all_different.filter(&mut scope),
+            Self::Sum(sum) => sum.filter(&mut scope, &mut buffers.sum),
+            Self::General(general, universes) => {
+                let Buffers { sets, general: scratch, .. } = buffers;
+                sets.clear();
+                sets.extend(universes.iter().enumerate().map(|(at, universe)| universe.decode(scope.domain(at))));
+                let feasible = general.filter(sets, scratch);
+                universes
+                    .iter()
+                    .enumerate()
+                    .for_each(|(at, universe)| universe.encode(&sets[at], scope.domain_mut(at)));
+                feasible
+            }
+        };
+        if !feasible {
+            scope.words.fill(0);
+        }
+    }
+}
+
+/// One filtering: a scope's domains and their supported values, each end to end.
+pub struct Filtered<'a> {
+    pub before: &'a [u64],
+    pub after: &'a [u64],
+    /// Where each position starts, and where the last ends.
+    pub offsets: &'a [usize],
+    pub work: u64,
+}
+
 /// A constraint on small domains.
 #[derive(Clone, Debug)]
 pub struct Wide {
     filter: Filter,
     /// Roughly, the time that the filter takes, in binary revises.
     cost: u64,
-    /// Where each position starts in a [`Scope`], and where the last ends.
-    pub offsets: Arc<[usize]>,
+    offsets: Arc<[usize]>,
     /// Where each word of a [`Scope`] is among all the domains' words.
     sources: Box<[u32]>,
-    /// A hash table of domains before and after filtering, in which a collision overwrites. A search keeps returning
-    /// to the same few domains of each constraint.
-    memory: Vec<u64>,
-    memory_mask: usize,
+    pub memo: Memo,
 }
 
 impl Wide {
@@ -81,69 +114,24 @@ impl Wide {
             cost: cost + 2 * scope.len() as u64,
             offsets: super::offsets(slots().map(|slot| slot.words as usize)).into(),
             sources: slots().flat_map(|slot| slot.start..slot.start + slot.words).collect(),
-            memory: Vec::new(),
-            memory_mask: 0,
+            memo: Memo::new(slots().map(|slot| slot.words as usize).sum()),
         }
     }
 
-    /// Starts remembering results, in at most about `words` words.
-    pub fn remember(&mut self, words: usize) {
-        let entries = (words / (2 * self.sources.len())).min(4096);
-        if entries > 0 && self.memory.is_empty() {
-            self.memory_mask = (1 << entries.ilog2()) - 1;
-            self.memory = vec![0; (self.memory_mask + 1) * 2 * self.sources.len()];
+    pub fn filter<'a>(&'a mut self, domains: &[u64], scratch: &'a mut Scratch) -> Filtered<'a> {
+        let Scratch { before, filters } = scratch;
+        if before.len() < self.sources.len() {
+            before.resize(self.sources.len(), 0);
         }
-    }
-
-    /// Leaves the scope's domains in `scratch.before` and their supported values in `scratch.after`. Returns the work.
-    pub fn filter(&mut self, domains: &[u64], scratch: &mut Scratch) -> u64 {
-        let width = self.sources.len();
-        scratch.before.clear();
-        scratch.before.extend(self.sources.iter().map(|&word| domains[word as usize]));
-        scratch.after.clear();
-        let mut entry = (!self.memory.is_empty()).then(|| {
-            self.memory[(hash(&scratch.before) & self.memory_mask) * 2 * width..][..2 * width].split_at_mut(width)
+        let before = &mut before[..self.sources.len()];
+        for (own, &word) in before.iter_mut().zip(&self.sources) {
+            *own = domains[word as usize];
+        }
+        let mut work = 2 + before.len() as u64 / 4;
+        let after = self.memo.get_or(before, |words| {
+            self.filter.run(Scope { words, offsets: &self.offsets }, filters);
+            work = self.cost + std::mem::take(&mut filters.general.work);
         });
-        if let Some((before, after)) = &entry
-            && bits::equal(before, &scratch.before)
-        {
-            scratch.after.extend_from_slice(after);
-            return 2 + width as u64 / 4;
-        }
-        scratch.after.extend_from_slice(&scratch.before);
-        let mut scope = Scope { words: &mut scratch.after, offsets: &self.offsets };
-        let feasible = match &mut self.filter {
-            Filter::Table(table) => table.filter(&mut scope, &mut scratch.table),
-            Filter::AllDifferent(all_different) => all_different.filter(&mut scope),
-            Filter::Sum(sum) => sum.filter(&mut scope, &mut scratch.sum),
-            Filter::General(general, universes) => {
-                scratch.sets.clear();
-                scratch
-                    .sets
-                    .extend(universes.iter().enumerate().map(|(at, universe)| universe.decode(scope.domain(at))));
-                let feasible = general.filter(&mut scratch.sets, &mut scratch.general);
-                universes
-                    .iter()
-                    .enumerate()
-                    .for_each(|(at, universe)| universe.encode(&scratch.sets[at], scope.domain_mut(at)));
-                feasible
-            }
-        };
-        if !feasible {
-            scratch.after.fill(0);
-        }
-        if let Some((before, after)) = &mut entry {
-            before.copy_from_slice(&scratch.before);
-            after.copy_from_slice(&scratch.after);
-        }
-        self.cost + std::mem::take(&mut scratch.general.work)
+        Filtered { before, after, offsets: &self.offsets, work }
     }
-}
-
-/// Each word is multiplied on its own, so the multiplications overlap.
-#[inline]
-fn hash(words: &[u64]) -> usize {
-    const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
-    let mixed = words.iter().fold(0_u64, |mixed, word| mixed.rotate_left(7) ^ word.wrapping_mul(ODD));
-    ((mixed ^ mixed >> 32).wrapping_mul(ODD) >> 40) as usize
 }

@@ -1,5 +1,7 @@
 //! The fixed part of a network: its arcs, and which of them a change of domain concerns.
 
+use std::cmp::Reverse;
+
 use super::binary::BinaryArc;
 use super::clause::Literal;
 use super::compile::{Compiled, Compiler};
@@ -60,6 +62,16 @@ pub(super) struct Bundle {
     pub exact: bool,
 }
 
+/// A bundle that reads a variable, with two quick tests that the variable's domain gives it nothing new to prune.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Watcher {
+    pub bundle: BundleId,
+    /// A domain with more values than this supports everything.
+    pub most_values: u32,
+    /// So does one whose first word has any of these.
+    pub blockers: u64,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct ArcPlace {
     constraint: ConstraintId,
@@ -82,7 +94,7 @@ pub struct Wiring {
     arcs: Vec<ArcPlace>,
     first_arc: Vec<ArcId>,
     scopes: Lists<VarId>,
-    watchers: Lists<BundleId>,
+    watchers: Lists<Watcher>,
     incident: Lists<ConstraintId>,
 }
 
@@ -92,7 +104,7 @@ impl Wiring {
         let mut compiler = Compiler::new(model, domains);
         let (mut wide, mut large, mut literals, mut allowed) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut bundles, mut arcs, mut first_arc, mut filtered) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let mut contradiction = None;
+        let (mut contradiction, mut watching) = (None, Vec::new());
         for constraint in model.constraints() {
             let (scope, compiled) = (model[constraint].scope(), compiler.compile(&model[constraint]));
             let (arc, first_bundle, exact) = (ArcId(arcs.len() as u32), bundles.len() as u32, compiled.is_exact());
@@ -100,6 +112,7 @@ impl Wiring {
                 |kind, position| bundles.push(Bundle { kind, constraint, arc: grain.arc_at(arc, position), exact });
             first_arc.push(arc);
             filtered.extend((!exact).then_some(constraint));
+            watching.extend(watchers(&compiled, scope, first_bundle));
             match compiled {
                 Compiled::Constant(holds) => contradiction = contradiction.or((!holds).then_some(constraint)),
                 Compiled::Large(_) if scope.is_empty() => {}
@@ -113,7 +126,7 @@ impl Wiring {
                 Compiled::Binary(matrices) => {
                     for (own, other) in [(0, 1), (1, 0)] {
                         let (target, source) = (domains.slot(scope[own]), domains.slot(scope[other]));
-                        let arc = BinaryArc { target, source, by_target: matrices[own], by_source: matrices[other] };
+                        let arc = BinaryArc::new(target, matrices[own], source, matrices[other]);
                         add(Kind::Binary(scope[own], arc), own);
                     }
                 }
@@ -131,14 +144,8 @@ impl Wiring {
 
         let variables = model.variables().len();
         let members = model.constraints().flat_map(|id| model[id].scope().iter().map(move |&variable| (id, variable)));
-        let watching = (0..).map(BundleId).zip(&bundles).flat_map(|(id, bundle)| {
-            let reads = move |&&variable: &&VarId| match bundle.kind {
-                Kind::Unary(_) => false,
-                Kind::Binary(target, _) => variable != target,
-                _ => true,
-            };
-            model[bundle.constraint].scope().iter().filter(reads).map(move |variable| (variable.index(), id))
-        });
+        let mut watchers = Lists::group(variables, watching.iter().copied());
+        watchers.sort_each_by_key(|watcher| Reverse(watcher.most_values));
         let wiring = Self {
             model: model.clone(),
             grain,
@@ -153,7 +160,7 @@ impl Wiring {
                 model.constraints().len(),
                 members.clone().map(|(id, variable)| (id.index(), variable)),
             ),
-            watchers: Lists::group(variables, watching),
+            watchers,
             incident: Lists::group(variables, members.map(|(id, variable)| (variable.index(), id))),
             bundles,
         };
@@ -188,9 +195,9 @@ impl Wiring {
         ends.map_or(0..0, |[first, last]| first.first_bundle..last.first_bundle + last.bundles).map(BundleId)
     }
 
-    /// The bundles that may prune more once this variable has lost values.
+    /// The bundles that may prune more once this variable has lost values, by falling `most_values`.
     #[inline]
-    pub fn watchers(&self, variable: VarId) -> &[BundleId] {
+    pub(super) fn watchers(&self, variable: VarId) -> &[Watcher] {
         self.watchers.get(variable.index())
     }
 
@@ -213,6 +220,12 @@ impl Wiring {
     #[inline]
     pub fn position(&self, arc: ArcId) -> usize {
         arc.index() - self.first_arc[self.constraint(arc).index()].index()
+    }
+
+    /// Whether an arc's constraint has three variables or more, and is not a clause.
+    pub fn is_wide(&self, arc: ArcId) -> bool {
+        let is_clause = |bundle| matches!(self.bundle(bundle).kind, Kind::Clause(..));
+        self.scope(self.constraint(arc)).len() > 2 && !self.bundles_of(arc).any(is_clause)
     }
 
     /// The variables that an arc may change.
@@ -255,6 +268,23 @@ impl Grain {
             Self::Constraint => first,
         }
     }
+}
+
+/// The watchers of one constraint, each with the number of its variable.
+fn watchers(compiled: &Compiled, scope: &[VarId], first_bundle: u32) -> impl Iterator<Item = (usize, Watcher)> {
+    let plain = Watcher { bundle: BundleId(first_bundle), most_values: u32::MAX, blockers: 0 };
+    scope.iter().enumerate().map(move |(position, variable)| {
+        let watcher = match compiled {
+            Compiled::Clause(literals) => Watcher { blockers: literals[position].satisfying.into(), ..plain },
+            Compiled::Binary(matrices) => Watcher {
+                bundle: BundleId(first_bundle + 1 - position as u32),
+                most_values: matrices[1 - position].most_conflicts,
+                blockers: matrices[position].universal,
+            },
+            _ => plain,
+        };
+        (variable.index(), watcher)
+    })
 }
 
 fn push<T>(list: &mut Vec<T>, item: T) -> u32 {

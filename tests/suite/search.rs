@@ -32,6 +32,35 @@ fn the_search_agrees_with_breadth_first_search() {
     repeating.assert_at_least(100);
 }
 
+/// Adds constraints that never prune, until there are too many arcs for the A* and the landmarks are on their own.
+fn padded(mut model: Model) -> Model {
+    let all = model.variables().collect_vec();
+    for (&a, &b) in all.iter().cycle().tuple_windows().take(17) {
+        model.post(Constraint::holds(Op::Ne.between(a + 1000, b))).unwrap();
+    }
+    model
+}
+
+#[test]
+fn the_landmarks_alone_agree_with_breadth_first_search() {
+    let (wide, repeating) = (Tally::default(), Tally::default());
+    for_seeds(1000, |rng| {
+        let model = if rng.bool() { random::network(rng) } else { random::puzzle(rng) };
+        let (searched, count_unary) = (padded(model.clone()), rng.bool());
+        for (goal, options) in random::goals(rng, &model) {
+            let options = options.method(Method::Search).count_unary(count_unary).threads(rng.usize(1..=3));
+            let explanation = explain(&searched, &options.time_limit(Duration::MAX)).unwrap();
+            assert_eq!(explanation.length(), obvious::shortest(&model, goal, count_unary));
+            assert_eq!(explanation.is_optimal(), explanation.status == Status::Explained);
+            let is_wide = explanation.steps.iter().any(|step| searched[step.constraint].scope().len() > 2);
+            wide.count_if(is_wide && explanation.steps.len() >= 4);
+            repeating.count_if(is_wide && repeats_a_revise(&explanation));
+        }
+    });
+    wide.assert_at_least(150);
+    repeating.assert_at_least(15);
+}
+
 #[test]
 fn the_heuristic_brackets_the_optimum() {
     for_seeds(200, |rng| {

@@ -56,8 +56,9 @@ impl<'a> Cursor<'a> {
     /// Passes `mark` if it comes next.
     pub fn eat(&mut self, mark: char) -> bool {
         // Tables have millions of marks, and seldom a space before one.
-        let after = self.0.strip_prefix(mark).or_else(|| self.0.trim_start().strip_prefix(mark));
-        after.inspect(|after| self.0 = after).is_some()
+        debug_assert!(mark.is_ascii());
+        let past = |text: &'a str| (text.bytes().next() == Some(mark as u8)).then(|| &text[1..]);
+        past(self.0).or_else(|| past(self.0.trim_start())).inspect(|after| self.0 = after).is_some()
     }
 
     pub fn expect(&mut self, mark: char) -> Parsed<()> {

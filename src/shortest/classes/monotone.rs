@@ -13,7 +13,7 @@ pub fn solve(network: &mut Network, constraints: &[ConstraintId]) -> Result<Opti
     for bundle in constraints.iter().flat_map(|&constraint| wiring.bundles_in(constraint)) {
         network.poll()?;
         let mut pruning = Vec::new();
-        network.sweep(bundle, |arc| {
+        network.sweep(bundle, |arc, _| {
             pruning.push(arc);
             false
         });

@@ -232,7 +232,7 @@ pub fn implications(network: &mut Network, id: ConstraintId, side: Side, mut for
     let (low, high) = network.domain(side.variable()).bounds().unwrap_or_default();
     network.domains.set(side.variable(), &ValueSet::single(if side.0 % 2 == 1 { high } else { low }));
     let (assumed, goal) = (network.checkpoint(), std::mem::take(&mut network.goal));
-    let feasible = wiring.bundles_in(id).all(|bundle| network.sweep(bundle, |_| true) != network::Outcome::Goal);
+    let feasible = wiring.bundles_in(id).all(|bundle| network.sweep(bundle, |_, _| true) != network::Outcome::Goal);
     let fixed: SmallVec<[_; 4]> = network
         .domains
         .changed_since(assumed)

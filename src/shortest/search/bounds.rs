@@ -3,6 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::landmark::Landmark;
+use crate::hitting_set::Cube;
 use crate::limits::{Cancel, Progress};
 use crate::network::ArcId;
 
@@ -20,16 +21,17 @@ struct Known {
     upper: usize,
     lower: usize,
     landmarks: Vec<Landmark>,
+    /// Where an explanation of length `lower` may yet be: these cubes, and as many as are `claimed`.
+    open: Vec<Cube>,
+    claimed: usize,
 }
 
 impl<'a> Bounds<'a> {
     /// Only explanations shorter than `upper` are of interest.
     pub fn new(upper: usize, observer: Observer<'a>) -> Self {
-        Self {
-            known: Mutex::new(Known { best: None, upper, lower: 1, landmarks: Vec::new() }),
-            observer,
-            closed: Cancel::new(),
-        }
+        let known =
+            Known { best: None, upper, lower: 1, landmarks: Vec::new(), open: vec![Cube::default()], claimed: 0 };
+        Self { known: Mutex::new(known), observer, closed: Cancel::new() }
     }
 
     fn known(&self) -> MutexGuard<'_, Known> {
@@ -57,8 +59,29 @@ impl<'a> Bounds<'a> {
     pub fn raise(&self, lower: usize) {
         let mut known = self.known();
         if lower.min(known.upper) > known.lower {
-            known.lower = lower.min(known.upper);
+            (known.lower, known.open, known.claimed) = (lower.min(known.upper), vec![Cube::default()], 0);
             self.publish(&known);
+        }
+    }
+
+    /// A length, and a part of the proof that no explanation has it. The caller must [`Self::settle`] it.
+    pub fn claim(&self) -> Option<(usize, Cube)> {
+        let mut known = self.known();
+        let cube = known.open.pop()?;
+        known.claimed += 1;
+        Some((known.lower, cube))
+    }
+
+    /// Replaces a claimed cube by the parts of it that are still `open`.
+    pub fn settle(&self, length: usize, open: Vec<Cube>) {
+        let mut known = self.known();
+        if length == known.lower {
+            known.claimed -= 1;
+            known.open.extend(open);
+            if known.claimed == 0 && known.open.is_empty() {
+                drop(known);
+                self.raise(length + 1);
+            }
         }
     }
 

@@ -60,6 +60,10 @@ impl Run {
         let mut arcs = space.frontier(None)?;
         let wiring = space.network.wiring.clone();
         space.sources = arcs.iter().flat_map(|&arc| wiring.bundles_of(arc)).dedup().collect();
+        space.openings.clone_from(&arcs);
+        if let Some(arc) = space.single_step()? {
+            arcs = vec![arc];
+        }
         while !arcs.is_empty() {
             if space.trace.len() > longest_trace(&wiring) {
                 self.forgotten += space.trace.drain(..space.trace.len() - 100).len();

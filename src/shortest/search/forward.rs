@@ -7,15 +7,17 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hashbrown::HashMap;
+use itertools::Itertools;
 
 use super::Bounds;
+use super::dominance::Dominance;
 use super::workspace::Workspace;
 use crate::limits::Stopped;
-use crate::model::VarId;
+use crate::model::{ConstraintId, VarId};
 use crate::network::{ArcId, Network, Outcome, State};
 
 /// The most arcs for which it is tried.
-pub const MAX_ARCS: usize = 32;
+const MAX_ARCS: usize = 32;
 /// The memory at which it gives up.
 const MAX_BYTES: usize = 96 << 20;
 
@@ -31,26 +33,39 @@ pub struct Forward {
     nodes: Vec<Node>,
     /// By estimated length; then the shallow and the small, which are the likeliest to dominate.
     open: BinaryHeap<Reverse<(usize, usize, u64, usize)>>,
-    /// With their digests, so that the scan for a dominating state seldom leaves this array.
-    closed: Vec<([u64; 8], usize)>,
+    /// The expanded nodes, and an index of their states in the same order.
+    closed: Vec<usize>,
+    dominance: Dominance,
     depths: HashMap<State, usize>,
 }
 
 impl Forward {
-    /// The workspace is at its root.
-    pub fn new(space: &Workspace, arcs: Vec<ArcId>) -> Self {
-        let network = &space.network;
-        let variables =
-            itertools::Itertools::unique(arcs.iter().flat_map(|&arc| network.wiring.targets(arc)).copied()).collect();
-        let root = Node { state: network.domains.state().clone(), depth: 0, parent: None };
-        Self {
+    /// `None` if the constraints have too many arcs. The workspace is at its root.
+    pub fn new(space: &Workspace, constraints: &[ConstraintId]) -> Option<Self> {
+        let wiring = &space.network.wiring;
+        let arcs = constraints.iter().flat_map(|&id| (0..wiring.scope(id).len()).map(move |at| wiring.arc_of(id, at)));
+        let arcs = arcs.dedup().take(MAX_ARCS + 1).collect_vec();
+        (arcs.len() <= MAX_ARCS).then(|| Self {
+            variables: arcs.iter().flat_map(|&arc| wiring.targets(arc)).copied().unique().collect(),
             arcs,
-            variables,
-            nodes: vec![root],
+            nodes: vec![Node { state: space.network.domains.state().clone(), depth: 0, parent: None }],
             open: [Reverse((1, 0, 0, 0))].into(),
             closed: Vec::new(),
+            dominance: Dominance::new(),
             depths: HashMap::new(),
-        }
+        })
+    }
+
+    /// The lower bound that its next step will prove.
+    pub fn bound(&self) -> usize {
+        self.open.peek().map_or(usize::MAX, |Reverse((estimate, ..))| *estimate)
+    }
+
+    fn is_dominated(&self, state: &State, depth: usize) -> bool {
+        self.dominance.any_subset(&state.digest(), |place| {
+            let other = &self.nodes[self.closed[place]];
+            other.depth <= depth && other.state.is_subset(state)
+        })
     }
 
     /// Expands one state. False if it has run out of memory.
@@ -64,22 +79,12 @@ impl Forward {
         };
         bounds.raise(estimate);
         let state = &self.nodes[number].state;
-        network.work += self.closed.len() as u64 / 8;
-        let digest = state.digest();
-        let may_dominate = |(other, _): &&([u64; 8], usize)| {
-            other.iter().zip(digest).fold(0, |extra, (other, own)| extra | (other & !own)) == 0
-        };
-        if self
-            .closed
-            .iter()
-            .rev()
-            .filter(may_dominate)
-            .map(|&(_, other)| &self.nodes[other])
-            .any(|other| other.depth <= depth && other.state.is_subset(state))
-        {
+        network.work += self.dominance.cost();
+        if self.is_dominated(state, depth) {
             return Ok(true);
         }
-        self.closed.push((digest, number));
+        self.closed.push(number);
+        self.dominance.push(&state.digest());
         network.domains.load(state, &self.variables);
         let (here, bytes) = (network.checkpoint(), 2 * state.bytes() + size_of::<Node>());
         for &arc in &self.arcs {
@@ -90,12 +95,15 @@ impl Forward {
                 bounds.offer(&earlier.map(|(_, arc)| arc).collect::<Vec<_>>().into_iter().rev().collect::<Vec<_>>());
             } else if outcome == Outcome::Pruned && self.depths.get(state).is_none_or(|&earlier| earlier > depth + 1) {
                 let state = state.clone();
+                network.work += self.dominance.cost();
                 let size = self
                     .variables
                     .iter()
                     .fold(0_u64, |size, &variable| size.saturating_add(network.domains.len(variable)));
                 self.depths.insert(state.clone(), depth + 1);
-                if let Some(rounds) = self.rounds(network, upper.saturating_sub(depth + 2))? {
+                if !self.is_dominated(&state, depth + 1)
+                    && let Some(rounds) = self.rounds(network, upper.saturating_sub(depth + 2))?
+                {
                     self.open.push(Reverse((depth + 1 + rounds, depth + 1, size, self.nodes.len())));
                     self.nodes.push(Node { state, depth: depth + 1, parent: Some((number, arc)) });
                 }

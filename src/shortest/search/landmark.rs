@@ -5,16 +5,17 @@
 
 use itertools::Itertools;
 
+use super::gate::Standing;
 use super::order::{Ordering, Uses, Verdict};
 use super::sequence;
-use super::workspace::{Allowed, Workspace};
+use super::workspace::Workspace;
 use crate::limits::Stopped;
 use crate::network::ArcId;
 
 /// The most nodes spent on showing that one more arc can be let in.
 const GROWTH_NODES: usize = 200;
 
-/// Every explanation uses one of these arcs at least so many times.
+/// Every explanation uses one of these arcs at least so many times, not counting a last step that is free.
 pub type Landmark = Vec<Uses>;
 
 pub enum Test {
@@ -39,8 +40,8 @@ pub fn test(space: &mut Workspace, multiset: &[Uses], nodes: usize, found: impl 
         space.network.undo(space.root);
         let steps = sequence::minimise(&mut space.network, std::mem::take(&mut space.trace));
         found(&steps);
-        let overused =
-            multiset.iter().filter(|uses| steps.iter().filter(|&&arc| arc == uses.arc).count() > uses.count as usize);
+        let counts = steps[..steps.len() - usize::from(space.gate.last_is_free)].iter().counts();
+        let overused = multiset.iter().filter(|uses| counts.get(&uses.arc) > Some(&(uses.count as usize)));
         match space.rng.choice(overused.copied().collect_vec()) {
             Some(uses) if !rations.contains(&uses) => rations.push(uses),
             Some(_) => return Ok(Test::Unknown),
@@ -61,47 +62,41 @@ fn order(space: &mut Workspace, multiset: &[Uses], rations: &[Uses], nodes: usiz
     if start(space, multiset, rations)? {
         return Ok(Verdict::Reached);
     }
-    Ordering::new(space, Allowed::Free, rations, nodes).search()
+    Ordering::new(space, rations, nodes).search()
 }
 
 /// Propagates the arcs that are not rationed from the root, and says whether that reaches the goal.
 fn start(space: &mut Workspace, multiset: &[Uses], rations: &[Uses]) -> Result<bool, Stopped> {
-    space.restart(multiset.iter().filter(|uses| !rations.contains(uses)).map(|uses| uses.arc));
-    space.saturate(Allowed::Free)
+    space.restart(multiset.iter().map(|uses| uses.arc));
+    space.gate.reset();
+    multiset.iter().for_each(|uses| space.gate.set(uses.arc, Standing::Free));
+    rations.iter().for_each(|uses| space.gate.set(uses.arc, Standing::Barred));
+    space.saturate()
 }
 
 /// Grows a multiset that [`test`] found to fail with these rations, and returns what had to be held back.
 ///
-/// The `favoured` arcs are let in first. With a `depth` of 0 the landmark is among the arcs that prune next; each further level first lets in one round.
+/// The `favoured` arcs are let in first. With a `depth` of 0 the landmark is among the arcs that prune next; each further
+/// level first lets in one round.
 pub fn cut(
     space: &mut Workspace,
     multiset: &[Uses],
     rations: &[Uses],
-    favoured: &[ArcId],
+    favoured: Vec<ArcId>,
     depth: usize,
 ) -> Result<Landmark, Stopped> {
+    // Between them, these three put in the queue every arc that has something to prune in some order of the rations.
     start(space, multiset, rations)?;
+    Ordering::new(space, rations, usize::MAX).search()?;
+    space.openings.iter().for_each(|&arc| _ = space.gate.admits(arc));
+
     let mut landmark = rations.iter().map(|&Uses { arc, count }| Uses { arc, count: count + 1 }).collect_vec();
-    rations.iter().for_each(|uses| space.held.insert(&space.network, uses.arc));
-    let favoured =
-        favoured.iter().copied().filter(|&arc| !space.free.contains(arc) && !space.held.contains(arc)).collect_vec();
-    admit(space, &favoured, rations, Allowed::Free, &mut landmark)?;
-    let mut since = None;
+    admit(space, favoured, rations, &mut landmark)?;
     for level in 0..=depth {
-        let mut frontier = space.frontier(since.filter(|_| rations.is_empty()))?;
-        Ordering::new(space, Allowed::Free, rations, usize::MAX).collecting(&mut frontier).search()?;
-        frontier.retain(|&arc| {
-            let new = !space.held.contains(arc);
-            space.held.insert(&space.network, arc);
-            new
-        });
-        if frontier.is_empty() {
-            break;
-        }
-        space.rng.shuffle(&mut frontier);
-        since = Some(space.network.checkpoint());
-        let allowed = if level == depth { Allowed::Unheld } else { Allowed::Free };
-        admit(space, &frontier, rations, allowed, &mut landmark)?;
+        let mut waiting = std::mem::take(&mut space.gate.waiting);
+        space.rng.shuffle(&mut waiting);
+        space.gate.is_open = level == depth;
+        admit(space, waiting, rations, &mut landmark)?;
     }
     landmark.sort_unstable();
     Ok(landmark)
@@ -110,18 +105,19 @@ pub fn cut(
 /// Lets in what it can of these arcs, in order, and adds the rest to the landmark.
 fn admit(
     space: &mut Workspace,
-    mut rest: &[ArcId],
+    mut arcs: Vec<ArcId>,
     rations: &[Uses],
-    allowed: Allowed,
     landmark: &mut Landmark,
 ) -> Result<(), Stopped> {
+    arcs.retain(|&arc| matches!(space.gate.standing(arc), Standing::Idle | Standing::Waiting));
     // A trial that passes is cheap unless there is an order to search, and then it pays to try many arcs at once.
-    let mut chunk = 1;
+    let (mut rest, mut chunk) = (&arcs[..], 1);
     while !rest.is_empty() {
         let (arcs, later) = rest.split_at(chunk.min(rest.len()));
-        if let_in(space, arcs, rations, allowed)? {
+        if let_in(space, arcs, rations)? {
             (rest, chunk) = (later, if rations.is_empty() { 1 } else { 2 * arcs.len() });
         } else if let [arc] = *arcs {
+            space.gate.set(arc, Standing::Barred);
             landmark.push(Uses { arc, count: 1 });
             rest = later;
         } else {
@@ -131,23 +127,20 @@ fn admit(
     Ok(())
 }
 
-/// Lets held arcs act freely, unless the goal might then be reached.
-fn let_in(space: &mut Workspace, arcs: &[ArcId], rations: &[Uses], allowed: Allowed) -> Result<bool, Stopped> {
-    let before = space.network.checkpoint();
+/// Lets arcs act freely, unless the goal might then be reached.
+fn let_in(space: &mut Workspace, arcs: &[ArcId], rations: &[Uses]) -> Result<bool, Stopped> {
+    let (before, waiting) = (space.network.checkpoint(), space.gate.waiting.len());
     space.trace.clear();
     for &arc in arcs {
-        space.held.remove(&space.network, arc);
-        space.free.insert(&space.network, arc);
+        space.gate.set(arc, Standing::Free);
         space.agenda.push_arc(&space.network, arc);
     }
-    let safe =
-        !space.saturate(allowed)? && Ordering::new(space, allowed, rations, GROWTH_NODES).search()? == Verdict::Refuted;
+    let safe = !space.saturate()?
+        && (rations.is_empty() || Ordering::new(space, rations, GROWTH_NODES).search()? == Verdict::Refuted);
     if !safe {
         space.network.undo(before);
-        for &arc in arcs {
-            space.held.insert(&space.network, arc);
-            space.free.remove(&space.network, arc);
-        }
+        space.gate.dismiss_after(waiting);
+        arcs.iter().for_each(|&arc| space.gate.set(arc, Standing::Waiting));
     }
     Ok(safe)
 }

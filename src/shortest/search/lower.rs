@@ -1,32 +1,27 @@
 //! The lower bound: a smallest multiset of arcs that meets all known landmarks is either an explanation, or the source
 //! of another landmark.
 
+use std::ops::RangeInclusive;
+
 use hashbrown::HashMap;
 use itertools::Itertools;
 
 use super::Bounds;
-use super::landmark::{self, Landmark, Test};
+use super::landmark::{self, Test};
 use super::order::Uses;
 use super::workspace::Workspace;
-use crate::hitting_set::{Branching, Element, Estimate, LocalSearch};
+use crate::hitting_set::{Branching, Element, Estimate, Explored, LocalSearch};
 use crate::limits::{Stop, Stopped};
 use crate::network::ArcId;
 
 /// About how many entries of a hitting-set problem are visited in the time of one revise.
 const ENTRIES_PER_REVISE: u64 = 10;
-/// The landmarks taken from each hitting set, and the most rounds that one of them lets in.
-const CUTS: usize = 3;
-const MAX_DEPTH: usize = 7;
+/// The most rounds that are let in before a landmark is cut.
+const MAX_DEPTH: usize = 9;
 /// The swaps after which the local search gives up on a size.
 const SWAPS: usize = 100;
-
-/// Exact hitting sets would be the same work on every thread, so one thread has them.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Alone,
-    Solver,
-    Supplier,
-}
+/// The work of one turn at the exact search: an eighth of all its turns so far, but within these limits.
+const TURN: RangeInclusive<u64> = 20_000..=2_000_000;
 
 /// The work spent on each task, by which the others are rationed.
 #[derive(Default)]
@@ -37,40 +32,33 @@ struct Spent {
 }
 
 pub struct Prover {
-    pub role: Role,
     exact: Branching,
     local: LocalSearch,
     estimate: Estimate,
-    /// An element is one use of an arc, and requires the use before it.
+    /// An element is one use of an arc, and requires the use before it. All threads number them alike.
     uses: Vec<Uses>,
     elements: HashMap<Uses, Element>,
     /// How many of the shared landmarks it has taken in.
     imported: usize,
+    /// The steps of an explanation that are not in its hitting set: 1 if the last step is free, or 0.
+    uncounted: usize,
     /// The size of the hitting sets being refuted: the smallest that the local search still finds.
     size: usize,
     spent: Spent,
-    /// The work allowed to the next exact hitting set, and the nodes allowed to the next search for an order.
-    allowance: u64,
+    /// The nodes allowed to the next search for an order.
     nodes: usize,
 }
 
 impl Prover {
-    pub fn new(space: &mut Workspace, role: Role) -> Self {
+    pub fn new(space: &mut Workspace) -> Self {
         let (exact, estimate, uses, elements, spent) = Default::default();
-        let local = LocalSearch::new(space.rng.u64(..));
-        Self {
-            role,
-            exact,
-            local,
-            estimate,
-            uses,
-            elements,
-            imported: 0,
-            size: 0,
-            spent,
-            allowance: 20_000,
-            nodes: 500,
-        }
+        let (local, uncounted) = (LocalSearch::new(space.rng.u64(..)), space.gate.last_is_free.into());
+        Self { exact, local, estimate, uses, elements, imported: 0, uncounted, size: 0, spent, nodes: 500 }
+    }
+
+    /// The arcs of the latest hitting set.
+    pub fn candidate(&self) -> Vec<ArcId> {
+        self.local.chosen().iter().map(|&element| self.uses[element as usize].arc).collect()
     }
 
     fn work(&self) -> u64 {
@@ -78,18 +66,51 @@ impl Prover {
     }
 
     pub fn step(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
-        bounds.landmarks_from(self.imported).iter().for_each(|landmark| self.import(landmark));
+        self.import(bounds);
         let before = self.work();
-        if 3 * self.spent.relaxing <= self.spent.cutting {
-            self.estimate = self.exact.relax(bounds.upper() as u64);
-            bounds.raise(self.estimate.bound as usize);
+        if 4 * self.spent.relaxing <= self.spent.cutting {
+            self.estimate = self.exact.relax((bounds.upper() - self.uncounted) as u64);
+            bounds.raise(self.estimate.bound as usize + self.uncounted);
             self.spent.relaxing += self.work() - before;
         }
-        let found = self.hit(bounds, &space.network.stop);
+        let (least, most) = (bounds.lower() - self.uncounted, bounds.upper().saturating_sub(1 + self.uncounted));
+        let mut found = self.hit(least, most);
+        if !found || (least < self.size && self.spent.solving <= self.spent.cutting) {
+            found |= self.solve(bounds, &space.network.stop);
+        }
         space.network.work += self.work() - before;
         if found { self.refute(space, bounds) } else { Ok(()) }
     }
 
+    /// Whether the local search finds a hitting set of at `most` so many elements. It aims at the `least`.
+    fn hit(&mut self, least: usize, most: usize) -> bool {
+        self.size = self.size.max(least).min(most);
+        while !self.local.find(self.size, SWAPS) {
+            if self.size == most {
+                return false;
+            }
+            self.size += 1;
+        }
+        true
+    }
+
+    /// Takes a turn at lifting the lower bound by one. If a hitting set stands in the way, the local search moves to it.
+    fn solve(&mut self, bounds: &Bounds<'_>, stop: &Stop) -> bool {
+        let Some((length, cube)) = bounds.claim() else { return false };
+        // The cube may name elements that another thread has met first.
+        self.import(bounds);
+        let (before, size) = (self.work(), length - self.uncounted);
+        let turn = (self.spent.solving / 8).clamp(*TURN.start(), *TURN.end());
+        let Explored { found, open } = self.exact.explore(&cube, size as u64, turn * ENTRIES_PER_REVISE, stop);
+        bounds.settle(length, open);
+        self.spent.solving += self.work() - before;
+        let Some(elements) = found else { return false };
+        self.local.restart_from(&elements);
+        self.size = size;
+        true
+    }
+
+    /// Offers the local search's hitting set as an explanation, or shares a landmark that it misses.
     fn refute(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
         let before = space.network.work;
         let chosen = self.local.chosen().iter().map(|&element| self.uses[element as usize]);
@@ -98,13 +119,9 @@ impl Prover {
             self.nodes = self.nodes.saturating_add(self.nodes / 2);
             return Ok(());
         };
-        let mut cuts = Vec::new();
-        for _ in 0..CUTS {
-            let depth = if rations.is_empty() { space.rng.usize(..=MAX_DEPTH) } else { 0 };
-            let favoured = self.favoured(&mut space.rng);
-            cuts.push(landmark::cut(space, &multiset, &rations, &favoured, depth)?);
-        }
-        cuts.into_iter().unique().for_each(|cut| bounds.share(cut));
+        let depth = if rations.is_empty() { space.rng.usize(..=MAX_DEPTH) } else { 0 };
+        let favoured = self.favoured(&mut space.rng);
+        bounds.share(landmark::cut(space, &multiset, &rations, favoured, depth)?);
         self.spent.cutting += space.network.work - before;
         Ok(())
     }
@@ -125,43 +142,13 @@ impl Prover {
         by_usage.map(|element| self.uses[element].arc).unique().collect()
     }
 
-    /// Leaves in the local search a hitting set that is shorter than the best explanation, if it finds one. When the
-    /// exact solver's turn has come, it tries to lift the lower bound by one.
-    fn hit(&mut self, bounds: &Bounds<'_>, stop: &Stop) -> bool {
-        let (lower, longest) = (bounds.lower(), bounds.upper() - 1);
-        // A supplier has no exact solver to tell it that it has drifted above the optimum.
-        let retry = self.role == Role::Supplier && self.imported.is_multiple_of(16);
-        self.size = self.size.saturating_sub(retry.into()).max(lower).min(longest);
-        let mut found = self.local.find(self.size, SWAPS);
-        while !found && self.size < longest {
-            self.size += 1;
-            found = self.local.find(self.size, SWAPS);
+    fn import(&mut self, bounds: &Bounds<'_>) {
+        for landmark in bounds.landmarks_from(self.imported) {
+            let set = landmark.iter().map(|&uses| self.element(uses)).collect_vec();
+            self.exact.add_set(&set);
+            self.local.add_set(&set);
+            self.imported += 1;
         }
-        let share = if self.role == Role::Solver { 2 * self.spent.cutting } else { self.spent.cutting / 2 };
-        let is_due = lower < self.size && self.spent.solving + self.allowance <= share;
-        if lower > longest || self.role == Role::Supplier || (found && !is_due) {
-            return found;
-        } else if !found && self.local.find(longest, (self.allowance / 1000).min(2000) as usize) {
-            return true;
-        }
-        let before = self.work();
-        match self.exact.find(lower as u64, self.allowance.saturating_mul(ENTRIES_PER_REVISE), stop) {
-            Ok(None) => bounds.raise(lower + 1),
-            Ok(Some(elements)) => {
-                self.local.restart_from(&elements);
-                (self.size, found) = (lower, true);
-            }
-            Err(Stopped) => self.allowance = self.allowance.saturating_mul(2).min(1 << 60),
-        }
-        self.spent.solving += self.work() - before;
-        found
-    }
-
-    fn import(&mut self, landmark: &Landmark) {
-        let set = landmark.iter().map(|&uses| self.element(uses)).collect_vec();
-        self.exact.add_set(&set);
-        self.local.add_set(&set);
-        self.imported += 1;
     }
 
     fn element(&mut self, uses: Uses) -> Element {

@@ -1,4 +1,4 @@
-//! Branch and bound over the order of a few *rationed* arcs, while all other allowed arcs act as often as they like.
+//! Branch and bound over the order of a few *rationed* arcs, while the free arcs act as often as they like.
 //!
 //! Revise is monotone, so a rationed arc is best spent once the others have reached their fixpoint. Only the order of
 //! the rationed arcs is left to search.
@@ -7,9 +7,9 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::workspace::{Allowed, Workspace};
+use super::workspace::Workspace;
 use crate::limits::Stopped;
-use crate::network::{ArcId, Outcome, State};
+use crate::network::{ArcId, Checkpoint, Outcome, State};
 
 /// The most memory for the table of seen states.
 const MAX_SEEN_BYTES: usize = 32 << 20;
@@ -32,24 +32,17 @@ pub enum Verdict {
 
 pub struct Ordering<'a> {
     space: &'a mut Workspace,
-    allowed: Allowed,
     rations: Vec<Uses>,
     nodes_left: usize,
     seen: HashTable<(u64, State, Vec<Uses>)>,
     hasher: DefaultHashBuilder,
-    /// If set, collects the arcs that would prune at some node.
-    frontier: Option<&'a mut Vec<ArcId>>,
 }
 
 impl<'a> Ordering<'a> {
-    /// The rationed arcs must not be allowed, and the allowed ones must be at their fixpoint.
-    pub fn new(space: &'a mut Workspace, allowed: Allowed, rations: &[Uses], nodes: usize) -> Self {
+    /// The rationed arcs must be barred, and those that the gate admits must be at their fixpoint.
+    pub fn new(space: &'a mut Workspace, rations: &[Uses], nodes: usize) -> Self {
         let (seen, hasher) = Default::default();
-        Self { space, allowed, rations: rations.to_vec(), nodes_left: nodes, seen, hasher, frontier: None }
-    }
-
-    pub fn collecting(self, frontier: &'a mut Vec<ArcId>) -> Self {
-        Self { frontier: Some(frontier), ..self }
+        Self { space, rations: rations.to_vec(), nodes_left: nodes, seen, hasher }
     }
 
     /// Leaves the domains as they were.
@@ -74,9 +67,9 @@ impl<'a> Ordering<'a> {
         Ok(Verdict::Refuted)
     }
 
-    fn descend(&mut self, parent: crate::network::Checkpoint) -> Result<Verdict, Stopped> {
-        self.space.wake(parent, self.allowed);
-        if self.space.saturate(self.allowed)? {
+    fn descend(&mut self, parent: Checkpoint) -> Result<Verdict, Stopped> {
+        self.space.agenda.wake(&self.space.network, parent, |_| true);
+        if self.space.saturate()? {
             return Ok(Verdict::Reached);
         }
         if self.nodes_left == 0 {
@@ -85,9 +78,6 @@ impl<'a> Ordering<'a> {
         self.nodes_left -= 1;
         if self.is_seen() {
             return Ok(Verdict::Refuted);
-        }
-        if let Some(frontier) = &mut self.frontier {
-            frontier.extend(self.space.frontier(Some(parent))?);
         }
         self.search()
     }

@@ -1,10 +1,27 @@
 //! The upper bound: drop a few steps of an explanation, propagate back to the goal, and delete what has become spare.
 
+use itertools::Itertools;
+
 use super::Bounds;
 use super::sequence::{self, Deletion};
-use super::workspace::{Allowed, Workspace};
+use super::workspace::Workspace;
 use crate::limits::Stopped;
 use crate::network::ArcId;
+
+/// The work without progress after which the upper bound alone gives up, if it has not tried enough times before.
+const PATIENCE: u64 = 20_000_000;
+
+/// Improves an explanation until it has not got shorter for a while.
+pub fn improve_until_stalled(space: &mut Workspace, bounds: &Bounds<'_>, start: Vec<ArcId>) -> Result<(), Stopped> {
+    let (mut improver, mut stalled, mut improved_at) = (Improver::new(start), 0, space.network.work);
+    while stalled < 200 + 20 * bounds.upper() && space.network.work - improved_at < PATIENCE {
+        let before = bounds.upper();
+        improver.step(space, bounds, &[])?;
+        (stalled, improved_at) =
+            if bounds.upper() < before { (0, space.network.work) } else { (stalled + 1, improved_at) };
+    }
+    Ok(())
+}
 
 #[derive(Clone)]
 pub struct Improver {
@@ -18,16 +35,21 @@ impl Improver {
         Self { current: start, stalled: 0 }
     }
 
-    pub fn step(&mut self, space: &mut Workspace, bounds: &Bounds) -> Result<(), Stopped> {
-        let length = self.current.len();
+    /// Tries once. The `hint`, if not empty, is a set of arcs that the lower bound has yet to tell from an explanation.
+    pub fn step(&mut self, space: &mut Workspace, bounds: &Bounds<'_>, hint: &[ArcId]) -> Result<(), Stopped> {
+        let (length, rng) = (self.current.len(), &mut space.rng);
         let restart = self.stalled > 20 + 4 * length;
-        let mut kept = if restart { Vec::new() } else { self.current.clone() };
-        let mut dropped = Vec::new();
-        for _ in 0..space.rng.usize(1..=4).min(kept.len()) {
-            dropped.push(kept.remove(space.rng.usize(..kept.len())));
-        }
-        let banned = dropped.first().copied().filter(|_| space.rng.bool());
-        kept.retain(|arc| !dropped.contains(arc));
+        // Small changes stay with one conflict. The hint and a mere beginning may lead to another.
+        let (kept, banned) = match rng.u8(..10) {
+            _ if restart => (Vec::new(), None),
+            0..3 if !hint.is_empty() => (hint.to_vec(), None),
+            3 => (self.current[..rng.usize(..length)].to_vec(), None),
+            _ => {
+                let dropped = (0..rng.usize(1..=4)).map(|_| self.current[rng.usize(..length)]).collect_vec();
+                let kept = self.current.iter().copied().filter(|arc| !dropped.contains(arc));
+                (kept.collect(), rng.bool().then_some(dropped[0]))
+            }
+        };
         self.stalled += 1;
         let Some(found) = rebuild(space, &kept, banned)? else { return Ok(()) };
         bounds.offer(&found);
@@ -44,8 +66,9 @@ impl Improver {
 /// An explanation that avoids `banned` and adds to the `kept` arcs as little as deletion can manage.
 fn rebuild(space: &mut Workspace, kept: &[ArcId], banned: Option<ArcId>) -> Result<Option<Vec<ArcId>>, Stopped> {
     space.restart(kept.iter().copied());
+    space.keep(kept);
     let mut since = None;
-    while !space.saturate(Allowed::Free)? {
+    while !space.saturate_kept(since.unwrap_or(space.root))? {
         let mut arcs = space.frontier(since)?;
         arcs.retain(|&arc| Some(arc) != banned);
         if arcs.is_empty() {
@@ -55,7 +78,6 @@ fn rebuild(space: &mut Workspace, kept: &[ArcId], banned: Option<ArcId>) -> Resu
         if space.round(&mut arcs)? {
             break;
         }
-        space.wake(start, Allowed::Free);
         since = Some(start);
     }
     space.network.undo(space.root);
@@ -63,7 +85,7 @@ fn rebuild(space: &mut Workspace, kept: &[ArcId], banned: Option<ArcId>) -> Resu
     sequence::trim(&mut space.network, &mut steps);
     sequence::slice(&space.network, &mut steps);
 
-    let (mut old, mut new): (Vec<_>, Vec<_>) = (0..steps.len()).partition(|&place| space.free.contains(steps[place]));
+    let (mut old, mut new): (Vec<_>, Vec<_>) = (0..steps.len()).partition(|&place| space.kept.contains(steps[place]));
     if space.rng.bool() {
         new.reverse();
     } else {

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::gate::Gate;
 use crate::limits::Stopped;
 use crate::network::{Agenda, ArcId, BundleId, Checkpoint, Network, Outcome};
 
@@ -10,8 +11,7 @@ use crate::network::{Agenda, ArcId, BundleId, Checkpoint, Network, Outcome};
 pub struct ArcSet {
     members: Vec<ArcId>,
     has_arc: Vec<bool>,
-    /// How many members each bundle has.
-    in_bundle: Vec<u32>,
+    has_bundle: Vec<bool>,
 }
 
 impl ArcSet {
@@ -20,7 +20,7 @@ impl ArcSet {
         Self {
             members: Vec::new(),
             has_arc: vec![false; wiring.arcs().len()],
-            in_bundle: vec![0; wiring.bundles().len()],
+            has_bundle: vec![false; wiring.bundles().len()],
         }
     }
 
@@ -29,34 +29,17 @@ impl ArcSet {
         self.has_arc[arc.index()]
     }
 
-    pub fn insert(&mut self, network: &Network, arc: ArcId) {
-        if !std::mem::replace(&mut self.has_arc[arc.index()], true) {
-            self.members.push(arc);
-            network.wiring.bundles_of(arc).for_each(|bundle| self.in_bundle[bundle.index()] += 1);
-        }
+    fn assign(&mut self, network: &Network, arcs: &[ArcId]) {
+        let mut mark = |arcs: &[ArcId], member: bool| {
+            for &arc in arcs {
+                self.has_arc[arc.index()] = member;
+                network.wiring.bundles_of(arc).for_each(|bundle| self.has_bundle[bundle.index()] = member);
+            }
+        };
+        mark(&self.members, false);
+        mark(arcs, true);
+        arcs.clone_into(&mut self.members);
     }
-
-    pub fn remove(&mut self, network: &Network, arc: ArcId) {
-        if std::mem::take(&mut self.has_arc[arc.index()]) {
-            network.wiring.bundles_of(arc).for_each(|bundle| self.in_bundle[bundle.index()] -= 1);
-        }
-    }
-
-    pub fn assign(&mut self, network: &Network, arcs: impl IntoIterator<Item = ArcId>) {
-        while let Some(arc) = self.members.pop() {
-            self.remove(network, arc);
-        }
-        arcs.into_iter().for_each(|arc| self.insert(network, arc));
-    }
-}
-
-/// Which arcs a propagation may use.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Allowed {
-    /// Those in [`Workspace::free`].
-    Free,
-    /// All but those in [`Workspace::held`].
-    Unheld,
 }
 
 #[derive(Clone)]
@@ -67,10 +50,13 @@ pub struct Workspace {
     pub root: Checkpoint,
     /// The bundles that prune at the root, within the part of the network being searched.
     pub sources: Vec<BundleId>,
+    /// Their arcs that do.
+    pub openings: Vec<ArcId>,
     pub agenda: Agenda,
-    pub free: ArcSet,
-    pub held: ArcSet,
-    /// The arcs applied by [`Self::saturate`] and [`Self::round`], in order.
+    /// The arcs that the upper bound builds on.
+    pub kept: ArcSet,
+    pub gate: Gate,
+    /// The arcs applied, in order.
     pub trace: Vec<ArcId>,
     marked: Vec<bool>,
 }
@@ -82,46 +68,54 @@ impl Workspace {
             root: network.checkpoint(),
             sources: Vec::new(),
             agenda: Agenda::new(&network),
-            free: ArcSet::new(&network),
-            held: ArcSet::new(&network),
+            openings: Vec::new(),
+            kept: ArcSet::new(&network),
+            gate: Gate::new(network.wiring.arcs().len()),
             trace: Vec::new(),
             marked: vec![false; network.wiring.arcs().len()],
             network,
         }
     }
 
-    /// Returns to the root, with just these arcs free and on the agenda, and none held.
-    pub fn restart(&mut self, free: impl IntoIterator<Item = ArcId>) {
+    /// Returns to the root, with these arcs on the agenda.
+    pub fn restart(&mut self, arcs: impl IntoIterator<Item = ArcId>) {
         self.network.undo(self.root);
         self.trace.clear();
         self.agenda.clear();
-        self.held.assign(&self.network, []);
-        self.free.assign(&self.network, free);
-        self.free.members.iter().for_each(|&arc| self.agenda.push_arc(&self.network, arc));
+        arcs.into_iter().for_each(|arc| self.agenda.push_arc(&self.network, arc));
     }
 
-    /// Puts on the agenda what the changes since `checkpoint` concern.
-    pub fn wake(&mut self, checkpoint: Checkpoint, allowed: Allowed) {
-        let free = &self.free;
-        self.agenda
-            .wake(&self.network, checkpoint, |bundle| allowed == Allowed::Unheld || free.in_bundle[bundle.index()] > 0);
+    pub fn keep(&mut self, arcs: &[ArcId]) {
+        self.kept.assign(&self.network, arcs);
     }
 
-    /// Propagates the agenda to a fixpoint, and says whether the goal was reached.
-    pub fn saturate(&mut self, allowed: Allowed) -> Result<bool, Stopped> {
-        let Self { network, agenda, free, held, trace, .. } = self;
-        let mut record = |arc: ArcId, admitted: bool| {
-            if admitted {
-                trace.push(arc);
-            }
-            admitted
-        };
-        match allowed {
-            Allowed::Free => {
-                network.propagate(agenda, |b| free.in_bundle[b.index()] > 0, |arc| record(arc, free.contains(arc)))
-            }
-            Allowed::Unheld => network.propagate(agenda, |_| true, |arc| record(arc, !held.contains(arc))),
-        }
+    /// Propagates the kept arcs from the agenda and from the changes since `checkpoint`, and says whether the goal was
+    /// reached.
+    pub fn saturate_kept(&mut self, checkpoint: Checkpoint) -> Result<bool, Stopped> {
+        let Self { network, agenda, kept, trace, .. } = self;
+        let wanted = |bundle: BundleId| kept.has_bundle[bundle.index()];
+        agenda.wake(network, checkpoint, wanted);
+        network.propagate(agenda, wanted, |arc, _| record(trace, arc, kept.contains(arc)))
+    }
+
+    /// Propagates the agenda with the arcs that the gate admits, and says whether the goal was reached.
+    pub fn saturate(&mut self) -> Result<bool, Stopped> {
+        let Self { network, agenda, gate, trace, .. } = self;
+        network.propagate(
+            agenda,
+            |_| true,
+            |arc, is_last| record(trace, arc, gate.admits(arc) || (gate.last_is_free && is_last())),
+        )
+    }
+
+    /// An arc that reaches the goal from the root on its own.
+    pub fn single_step(&mut self) -> Result<Option<ArcId>, Stopped> {
+        self.restart([]);
+        self.sources.iter().for_each(|&bundle| self.agenda.push(bundle));
+        let Self { network, agenda, trace, .. } = self;
+        network.propagate(agenda, |_| false, |arc, is_last| record(trace, arc, is_last()))?;
+        network.undo(self.root);
+        Ok(trace.drain(..).next())
     }
 
     /// The arcs that would prune now, if none did at `checkpoint`; from the root, all that would.
@@ -129,13 +123,9 @@ impl Workspace {
         if since.is_none() {
             self.sources.iter().for_each(|&bundle| self.agenda.push(bundle));
         }
-        self.wake(since.unwrap_or(self.root), Allowed::Unheld);
+        self.agenda.wake(&self.network, since.unwrap_or(self.root), |_| true);
         let mut arcs = Vec::new();
-        let record = |arc| {
-            arcs.push(arc);
-            false
-        };
-        self.network.propagate(&mut self.agenda, |_| false, record)?;
+        self.network.propagate(&mut self.agenda, |_| false, |arc, _| !record(&mut arcs, arc, true))?;
         arcs.dedup();
         Ok(arcs)
     }
@@ -149,14 +139,21 @@ impl Workspace {
         }
         let mut reached = Ok(false);
         while let (Ok(false), Some(bundle)) = (reached, self.agenda.pop()) {
-            let admit = |arc: ArcId| {
-                self.trace.extend(self.marked[arc.index()].then_some(arc));
-                self.marked[arc.index()]
-            };
-            reached = self.network.poll().map(|()| self.network.sweep(bundle, admit) == Outcome::Goal);
+            let Self { network, trace, marked, .. } = self;
+            let admit = |arc: ArcId, _: &dyn Fn() -> bool| record(trace, arc, marked[arc.index()]);
+            reached = network.poll().map(|()| network.sweep(bundle, admit) == Outcome::Goal);
         }
         self.agenda.clear();
         arcs.iter().for_each(|arc| self.marked[arc.index()] = false);
         reached
     }
+}
+
+/// Adds an arc to `trace` if it is `admitted`, and passes that on.
+#[inline]
+fn record(trace: &mut Vec<ArcId>, arc: ArcId, admitted: bool) -> bool {
+    if admitted {
+        trace.push(arc);
+    }
+    admitted
 }

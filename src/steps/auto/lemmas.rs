@@ -101,7 +101,7 @@ impl<'a> Lemmas<'a> {
         loop {
             // Bounds that creep get no further than the budget; the oracle may see through them.
             let mut allowance = self.oracle.budget.saturating_sub(self.oracle.sat().work()).min(1 << 24) / 16;
-            let admit = |_| {
+            let admit = |_, _: &dyn Fn() -> bool| {
                 allowance = allowance.saturating_sub(1);
                 allowance > 0
             };

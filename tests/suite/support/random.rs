@@ -91,6 +91,20 @@ pub fn network(rng: &mut Rng) -> Model {
     model
 }
 
+/// A cycle of shifts, some of which go through a third variable, under an `allDifferent` and a unary constraint.
+pub fn puzzle(rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let all = variables(&mut model, vec![ValueSet::range(0, rng.i64(4..=6)); 3]);
+    let offset = variables(&mut model, [ValueSet::range(0, 1)])[0];
+    model.post(Constraint::all_different(all.iter().copied())).unwrap();
+    model.post(Constraint::holds(Op::Ne.between(pick(rng, &all), rng.i64(0..=3)))).unwrap();
+    for (&a, &b) in all.iter().circular_tuple_windows() {
+        let shifted = if rng.bool() { a + offset } else { a.into() };
+        model.post(Constraint::holds(pick(rng, &[Op::Eq, Op::Le, Op::Lt]).between(shifted, b))).unwrap();
+    }
+    model
+}
+
 /// The wipe-out, and the removal of one random value, with the options that ask for each.
 pub fn goals(rng: &mut Rng, model: &Model) -> [(Goal, Options); 2] {
     let variable = pick(rng, &model.variables().collect_vec());

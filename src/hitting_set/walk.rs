@@ -1,0 +1,74 @@
+//! The path of a branch and bound, from which an interrupted search can be resumed or shared out.
+
+use super::Element;
+use super::cover::Choice;
+use crate::limits::{Stop, Stopped};
+
+/// The most nested branches, which bounds the stack and the copies of the problem on it.
+const MAX_DEPTH: usize = 120;
+
+/// The names of columns that cover all rows, or `None` if there are no such columns within the limit.
+pub type Found = Result<Option<Vec<Element>>, Stopped>;
+
+/// The hitting sets that take, or do without, each of some elements. The default is all of them.
+#[derive(Clone, Debug, Default)]
+pub struct Cube(Vec<(Element, Choice)>);
+
+impl Cube {
+    pub(super) fn choices(&self) -> &[(Element, Choice)] {
+        &self.0
+    }
+}
+
+pub struct Walk<'a> {
+    /// The cube being searched, and then the branching choices that lead to the current node.
+    path: Vec<(Element, Choice)>,
+    given: usize,
+    /// Matrix entries visited so far, and the most that may be.
+    pub work: u64,
+    budget: u64,
+    pub stop: &'a Stop,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(cube: &Cube, budget: u64, stop: &'a Stop) -> Self {
+        Self { path: cube.0.clone(), given: cube.0.len(), work: 0, budget, stop }
+    }
+
+    /// Enters the branch that takes an element, and returns the place of the fork. Work runs out only here, so that
+    /// every search gets at least one fork further.
+    pub fn take(&mut self, element: Element, depth: usize) -> Result<usize, Stopped> {
+        self.path.push((element, Choice::Taken));
+        if self.work > self.budget || depth > MAX_DEPTH || self.stop.is_due() {
+            Err(Stopped)
+        } else {
+            Ok(self.path.len() - 1)
+        }
+    }
+
+    /// Enters the other branch of a fork, the first being refuted.
+    pub fn do_without(&mut self, fork: usize) {
+        self.path.truncate(fork + 1);
+        self.path[fork].1 = Choice::Dropped;
+    }
+
+    pub fn len(&self) -> usize {
+        self.path.len()
+    }
+
+    pub fn truncate(&mut self, length: usize) {
+        self.path.truncate(length);
+    }
+
+    /// The branches that are not refuted, deepest last.
+    ///
+    /// A column that was dropped as dominated may be needed once more sets arrive, so the path does not have it. That is
+    /// sound: it only ever gave way to another, so a branch refuted without it is refuted with it too.
+    pub fn unexplored(self) -> Vec<Cube> {
+        let path = self.path;
+        let forks = (self.given..path.len()).filter(|&at| path[at].1 == Choice::Taken);
+        let mut open: Vec<_> = forks.map(|at| Cube([&path[..at], &[(path[at].0, Choice::Dropped)]].concat())).collect();
+        open.push(Cube(path));
+        open
+    }
+}
