@@ -9,7 +9,10 @@ use crate::explanation::{Goal, Method, Question};
 use crate::limits::{Cancel, Progress, Stop};
 use crate::model::{Assumption, Comparison, Model, VarId, finite};
 
-/// The options of [`explain`](crate::explain) and [`steps`](crate::steps). By default it looks for a wipe-out, for up to 10 seconds, on one thread.
+/// The options of [`explain`](crate::explain) and [`steps`](crate::steps).
+///
+/// By default they look for a wipe-out, for up to 10 seconds, on one thread. Only `explain` reads [`Self::method`],
+/// [`Self::split_all_different`] and [`Self::count_unary`].
 #[derive(Clone)]
 #[must_use]
 pub struct Options {

@@ -67,13 +67,49 @@ fn check_step(
 ) -> Result<(), CheckError> {
     step.constraints.iter().try_for_each(|&constraint| cite::known_constraint(model, constraint))?;
     step.because.iter().chain(&step.derives).try_for_each(|fact| cite::known_variable(model, fact.variable))?;
-    let words = |fact: &Fact| {
-        format!("{} from {}", cite::values(model, fact.variable, &fact.removed), model[fact.variable].name())
-    };
     for fact in &step.because {
         let founded = !shown[fact.variable.index()].intersects(&fact.removed);
-        ensure!(founded, Fault::UnfoundedReason, "no listed given, and no earlier step, removes {}", words(fact));
+        ensure!(
+            founded,
+            Fault::UnfoundedReason,
+            "no listed given, and no earlier step, removes {}",
+            words(model, fact)
+        );
     }
+    check_inference(model, step, declared, effort)
+}
+
+/// Confirms single deductions, for a report that says more of a step than the answer does.
+pub(crate) struct Referee<'a> {
+    model: &'a Model,
+    declared: Domains,
+}
+
+impl<'a> Referee<'a> {
+    /// The work allowed to one deduction, which is a few milliseconds.
+    const BUDGET: u64 = 1 << 19;
+
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, declared: Domains::declared(model) }
+    }
+
+    /// Whether its constraints and reasons give what it derives. False if that is not decided soon.
+    pub fn confirms(&mut self, step: &Deduction) -> bool {
+        let check = |effort: &mut Effort<'_>| check_inference(self.model, step, &mut self.declared, effort);
+        Effort::until(&|| false).within(Self::BUDGET, check).is_ok()
+    }
+}
+
+fn words(model: &Model, fact: &Fact) -> String {
+    format!("{} from {}", cite::values(model, fact.variable, &fact.removed), model[fact.variable].name())
+}
+
+fn check_inference(
+    model: &Model,
+    step: &Deduction,
+    declared: &mut Domains,
+    effort: &mut Effort<'_>,
+) -> Result<(), CheckError> {
     let relations = step.constraints.iter().map(|&constraint| &model[constraint].relation).collect_vec();
     declared.briefly(|domains| {
         step.because.iter().for_each(|fact| _ = domains.restrict(fact.variable, &fact.removed.complement()));
@@ -91,8 +127,14 @@ fn check_step(
             let refuted = domains.supposing(fact.variable, &fact.removed, |domains| {
                 if domains[fact.variable].is_empty() { Ok(true) } else { is_refuted(&relations, domains, effort) }
             });
-            let follows = refuted.map_err(|_| CheckError::undecided(&format!("the removal of {}", words(fact))))?;
-            ensure!(follows, Fault::InsufficientReasons, "its constraints and reasons do not remove {}", words(fact));
+            let follows =
+                refuted.map_err(|_| CheckError::undecided(&format!("the removal of {}", words(model, fact))))?;
+            ensure!(
+                follows,
+                Fault::InsufficientReasons,
+                "its constraints and reasons do not remove {}",
+                words(model, fact)
+            );
         }
         Ok(())
     })

@@ -24,6 +24,7 @@ mod unary;
 
 use std::time::{Duration, Instant};
 
+pub(crate) use self::derivation::Referee;
 use self::effort::Effort;
 use self::error::ensure;
 pub use self::error::{CheckError, Fault};
@@ -69,7 +70,12 @@ pub(crate) mod sealed {
 
 impl sealed::Replayed for Explanation {
     fn check_until(&self, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
-        check_within(self, stop)
+        check_header(self)?;
+        let mut replay = Replay::start(self, Effort::until(stop))?;
+        for (step, number) in self.steps.iter().zip(1..) {
+            replay.step(step).map_err(|error| error.at_step(number))?;
+        }
+        replay.conclude()
     }
 }
 
@@ -86,16 +92,6 @@ impl sealed::Replayed for Answer {
             Self::Derivation(derivation) => derivation.check_until(stop),
         }
     }
-}
-
-/// As [`check`], giving up soon after `stop` turns true. A very small answer is checked without asking it.
-pub(crate) fn check_within(explanation: &Explanation, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
-    check_header(explanation)?;
-    let mut replay = Replay::start(explanation, Effort::until(stop))?;
-    for (step, number) in explanation.steps.iter().zip(1..) {
-        replay.step(step).map_err(|error| error.at_step(number))?;
-    }
-    replay.conclude()
 }
 
 fn check_header(explanation: &Explanation) -> Result<(), CheckError> {

@@ -1,5 +1,6 @@
 //! Honest answers are accepted, and one forgery for each rule is refused for the right reason.
 
+use super::sealed::Replayed;
 use super::*;
 use crate::check::random::model_of;
 use crate::explanation::{Conclusion, Fact, Given, Method, Question, Source, Step};
@@ -249,7 +250,7 @@ fn a_long_chain_of_clauses_is_replayed() {
     let mut answer = answer(model(&domains, implications), (0..LENGTH).map(link).collect(), Conclusion::Removed);
     answer.question.goal = Goal::WhyNot(VarId(LENGTH), 0);
     assert_eq!(check(&answer), Ok(()));
-    assert!(check_within(&answer, &|| true).unwrap_err().is_undecided());
+    assert!(answer.check_until(&|| true).unwrap_err().is_undecided());
 }
 
 #[test]
@@ -258,6 +259,6 @@ fn what_is_not_decided_in_time_is_not_accepted() {
     let huge = ValueSet::range(0, 1 << 40);
     let steps = vec![step(fact(X, huge.clone()), ConstraintId(0), [], Vec::new())];
     let answer = answer(model(&[huge.clone(), huge], [cycle]), steps, Conclusion::WipeOut(X));
-    let error = check_within(&answer, &|| true).unwrap_err();
+    let error = answer.check_until(&|| true).unwrap_err();
     assert_eq!((error.fault, error.step), (Fault::Undecided, Some(1)));
 }

@@ -115,6 +115,7 @@ pub struct Steps {
 
 impl Steps {
     pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
+        self.note_unused_flags();
         let model = self.files.read()?;
         let derivation = self.limits.watch(start, |options| {
             let mut options = options
@@ -139,6 +140,18 @@ impl Steps {
             _ => Exit::Limit,
         })
     }
+
+    fn note_unused_flags(&self) {
+        let by_proof = self.proof.is_some() || self.method == StepMethod::Proof;
+        let by_ocus = !by_proof && (self.solution || self.method == StepMethod::Ocus);
+        let unused = [
+            (self.proof.is_some() && self.method == StepMethod::Ocus, "--method ocus has no effect with --proof"),
+            (!by_proof && self.variant != ProofVariant::default(), "--variant has no effect without --method proof"),
+            (!by_ocus && self.grow != Grow::default(), "--grow has no effect without --method ocus"),
+            (!by_ocus && self.best_step != BestStep::default(), "--best-step has no effect without --method ocus"),
+        ];
+        unused.into_iter().filter(|&(is_unused, _)| is_unused).for_each(|(_, note)| tell("note", note));
+    }
 }
 
 #[derive(clap::Args)]
@@ -159,7 +172,7 @@ impl Check {
         wipeout::check_for(&answer, self.time_limit).map_err(Error::from)?;
         let verdict = match &answer {
             Answer::Derivation(derivation) if derivation.solution.is_some() => {
-                "the solution is one, and every step holds"
+                "the solution satisfies every constraint, and every step holds"
             }
             _ => "every step holds, and the goal is reached",
         };
@@ -197,7 +210,7 @@ pub struct Classify {
     question: Question,
     #[command(flatten)]
     counting: Counting,
-    /// How to write the description
+    /// How to write the description; it has no HTML form
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
@@ -206,6 +219,9 @@ pub struct Classify {
 
 impl Classify {
     pub fn run(&self) -> Result<Exit, Failure> {
+        if self.format == Format::Html {
+            return Err(Failure::Usage("a classification has no HTML form; use text, json or dot".into()));
+        }
         let model = self.files.read()?;
         let classification =
             wipeout::classify(&model, &self.question.add_to(self.counting.add_to(Options::new()), &model)?)?;

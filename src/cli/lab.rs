@@ -126,6 +126,9 @@ pub struct Validate {
 
 impl Validate {
     pub fn start(&self) -> Result<Exit, Failure> {
+        if self.k.is_some() && !matches!(self.kind, Kind::Clique | Kind::Circuit) {
+            tell("note", "-k has no effect on this construction");
+        }
         self.kind.start(self, self.k)
     }
 
@@ -140,8 +143,9 @@ impl Validate {
         let mut unused =
             (1_u32..).map(|number| PathBuf::from(format!("counterexample-{number}.txt"))).filter(|path| !path.exists());
         let path = self.save.clone().or_else(|| unused.next()).unwrap_or_default();
-        output::print(|out| writeln!(out, "Failed: {cause}. The counterexample is saved in {}.", path.display()))?;
+        output::print(|out| writeln!(out, "Failed: {cause}."))?;
         output::replace(&path, |out| write!(out, "{instance}"))?;
+        output::print(|out| writeln!(out, "The counterexample is saved in {}.", path.display()))?;
         Ok(Exit::Nothing)
     }
 }
@@ -171,7 +175,7 @@ impl Job for Validate {
                 Validation::Holds(length) => {
                     passed += 1;
                     length.map_or("there is no explanation".into(), |length| {
-                        format!("the shortest explanation has {length} steps")
+                        format!("the shortest explanation has {length} step{}", if length == 1 { "" } else { "s" })
                     })
                 }
                 Validation::Fails(cause) => {
@@ -216,10 +220,16 @@ impl Compare {
         let mut comparisons = Vec::new();
         // What is not a plain file can be read only once.
         if let Some(cases) = if path.is_file() { Case::read_all(path)? } else { None } {
+            if !self.files.data.is_empty() {
+                tell("note", "data files have no effect on a file of cases");
+            }
             let bar = ProgressBar::new(cases.len() as u64).with_style(style("{wide_bar} {pos}/{len} {elapsed}"));
             for case in bar.wrap_iter(cases.iter()).take_while(|_| !cancel_on_interrupt().is_cancelled()) {
                 let in_row = |error: Error| Failure::Usage(format!("{name}:{}: {error}", case.line.unwrap_or(1)));
                 let model = Model::read(&case.file).map_err(in_row)?;
+                bar.suspend(|| {
+                    model.warnings().iter().for_each(|warning| tell("note", &format!("{}: {warning}", case.name)))
+                });
                 let assume = |options: Options, text: &String| {
                     Assumption::parse(&model, text).map(|assumption| options.assume(assumption))
                 };

@@ -16,7 +16,7 @@ use wipeout::{Error, Status, printable};
 #[command(
     version,
     after_help = "Exit status: 0 explained, checked or written; 1 nothing to explain, or a check that failed; \
-    2 bad usage or input; 3 a limit was reached with no answer."
+    2 bad usage or input; 3 a limit was reached with no answer, or a check is undecided."
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -31,7 +31,7 @@ enum Command {
     /// Explain any unsatisfiable model, or a solution, in steps that may each use several constraints
     #[command(after_help = "Example:\n  wipeout steps examples/zebra.xml --why-not 'zebra=1'")]
     Steps(answers::Steps),
-    /// Write a saved answer in another format, without solving again
+    /// Check a saved answer and write it in another format, without solving again
     #[command(after_help = "Example:\n  wipeout show answer.json model.xml --format html -o answer.html")]
     Show(answers::Show),
     /// Replay a saved answer against its model

@@ -79,7 +79,7 @@ impl Counting {
 
 #[derive(clap::Args)]
 pub struct Limits {
-    /// Wall time; at the limit, or on Ctrl-C, the best answer so far is given
+    /// Wall time for each search; at the limit, or on Ctrl-C, the best answer so far is given
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     pub time_limit: Duration,
     /// Threads for the search [default: all cores]
@@ -107,6 +107,10 @@ impl Limits {
 
     /// Runs one search, whose time began at `start`, under a progress line.
     pub fn watch<T>(&self, start: Instant, run: impl FnOnce(Options) -> T) -> T {
+        let reading = start.elapsed().as_secs_f64();
+        if reading > self.time_limit.as_secs_f64() / 2.0 {
+            tell("note", &format!("reading the model took {reading:.3} s of the time limit; --time-limit raises it"));
+        }
         let line = ProgressBar::new_spinner().with_style(style("{spinner} {elapsed} {msg}"));
         if !line.is_hidden() {
             line.enable_steady_tick(Duration::from_millis(100));

@@ -1,34 +1,22 @@
 //! The revise sequences of propagation strategies, measured against the optimum.
 
+mod cases;
+mod report;
 mod strategies;
 
-use std::path::PathBuf;
 use std::time::Instant;
 
 use serde::Serialize;
 
+pub use self::cases::Case;
+pub use self::report::{Layout, write};
 pub use self::strategies::{Strategy, standard_strategies};
 use crate::limits::Stopped;
 use crate::network::{ArcId, Network, Outcome};
-pub use crate::report::comparison::{Layout, write};
 use crate::shortest::givens::Givens;
 use crate::shortest::justify::{Justified, justify};
 use crate::shortest::search::sequence;
 use crate::{Error, Explainer, Explanation, Method, Model, Options, Revise, Status};
-
-/// A row of a file of cases.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Case {
-    /// What to call it.
-    pub name: String,
-    /// The model, found relative to the file of cases.
-    pub file: PathBuf,
-    /// Each as for [`Assumption::parse`](crate::Assumption::parse).
-    pub assumptions: Vec<String>,
-    /// The line that states it.
-    pub line: Option<u32>,
-}
 
 /// How the strategies did on one question.
 #[derive(Clone, Debug, Serialize)]

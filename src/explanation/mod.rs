@@ -1,17 +1,14 @@
 //! Answers as plain data.
 
 mod derivation;
-mod derivation_json;
-mod json;
-pub(crate) mod layout;
-mod saved;
+pub(crate) mod json;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::derivation::{Deduction, Derivation, StepMethod, StepStatus};
-pub use self::saved::Answer;
+pub use self::json::Answer;
 use crate::model::{Assumption, ConstraintId, Model, ValueSet, VarId};
 
 /// What an explanation has to reach.

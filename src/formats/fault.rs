@@ -2,16 +2,16 @@
 
 use crate::Error;
 
-pub(super) type Parsed<T> = Result<T, Fault>;
+pub(crate) type Parsed<T> = Result<T, ReadError>;
 
 /// What is wrong with a file, and the line if that is known yet.
 #[derive(Debug)]
-pub(super) struct Fault {
+pub(crate) struct ReadError {
     line: Option<u32>,
     cause: String,
 }
 
-impl Fault {
+impl ReadError {
     pub fn new(cause: impl ToString) -> Self {
         Self { line: None, cause: cause.to_string() }
     }
@@ -31,7 +31,7 @@ impl Fault {
     }
 }
 
-impl From<Error> for Fault {
+impl From<Error> for ReadError {
     fn from(error: Error) -> Self {
         Self::new(error)
     }
@@ -40,21 +40,21 @@ impl From<Error> for Fault {
 /// Returns a fault with a formatted cause, after `line =>` if the line is at hand.
 macro_rules! refuse {
     ($line:expr => $($cause:tt)+) => {
-        return Err($crate::formats::fault::Fault::new(format_args!($($cause)+)).at($line))
+        return Err($crate::formats::fault::ReadError::new(format_args!($($cause)+)).at($line))
     };
     ($($cause:tt)+) => {
-        return Err($crate::formats::fault::Fault::new(format_args!($($cause)+)))
+        return Err($crate::formats::fault::ReadError::new(format_args!($($cause)+)))
     };
 }
-pub(super) use refuse;
+pub(crate) use refuse;
 
 /// Runs `read`, and blames `line` for a fault that has no place yet.
-pub(super) fn on_line<T>(line: u32, read: impl FnOnce() -> Parsed<T>) -> Parsed<T> {
+pub(crate) fn on_line<T>(line: u32, read: impl FnOnce() -> Parsed<T>) -> Parsed<T> {
     read().map_err(|fault| fault.at(line))
 }
 
 /// A piece of the input in quotes, short enough for a message and with nothing invisible in it.
-pub(super) fn quote(text: &str) -> String {
+pub(crate) fn quote(text: &str) -> String {
     const SHOWN: usize = 40;
     let mut characters = text.chars();
     let start: String = characters.by_ref().take(SHOWN).collect();

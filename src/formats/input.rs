@@ -9,12 +9,12 @@ use flate2::bufread::MultiGzDecoder;
 use liblzma::bufread::XzDecoder;
 use liblzma::stream::{CONCATENATED, Stream};
 
-use super::fault::{Fault, Parsed, quote, refuse};
+use super::fault::{Parsed, ReadError, quote, refuse};
 use super::limits::MAX_BYTES;
 use crate::Error;
 
 /// The name to cite a file by, and its tidy text.
-pub(super) fn read_text(path: &Path) -> Result<(String, String), Error> {
+pub(crate) fn read_text(path: &Path) -> Result<(String, String), Error> {
     let (name, bytes) = load(path)?;
     let text = decode(bytes).and_then(tidy).map_err(|fault| fault.in_file(&name))?;
     Ok((name, text))
@@ -71,7 +71,7 @@ pub(super) fn decode(bytes: Vec<u8>) -> Parsed<String> {
 
 fn decompress(bytes: Vec<u8>) -> Parsed<Vec<u8>> {
     check_size(&bytes)?;
-    let unsupported = |format: &str| Err(Fault::new(format!("{format} is not supported; use gzip, xz or lzma")));
+    let unsupported = |format: &str| Err(ReadError::new(format!("{format} is not supported; use gzip, xz or lzma")));
     let content = match bytes[..] {
         [0x1f, 0x8b, ..] => read_bounded(MultiGzDecoder::new(&bytes[..]), 0),
         // The older lzma format has no magic number, but every common tool starts it this way.
@@ -85,7 +85,7 @@ fn decompress(bytes: Vec<u8>) -> Parsed<Vec<u8>> {
         [0x28, 0xb5, 0x2f, 0xfd, ..] => return unsupported("zstd"),
         _ => return Ok(bytes),
     };
-    let content = content.map_err(|error| Fault::new(format!("the file cannot be decompressed: {error}")))?;
+    let content = content.map_err(|error| ReadError::new(format!("the file cannot be decompressed: {error}")))?;
     check_size(&content).map(|()| content)
 }
 

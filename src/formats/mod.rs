@@ -1,25 +1,21 @@
 //! Readers of model files. What they accept is in `docs/formats.md`.
 
-mod cases;
 mod dimacs;
-mod fault;
+pub(crate) mod fault;
 mod flatzinc;
 mod input;
-mod instances;
 mod limits;
 mod minizinc;
 #[cfg(test)]
 mod tests;
-mod writer;
 mod xcsp3;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use self::fault::{Fault, Parsed, refuse};
-pub(crate) use self::instances::file_text;
+use self::fault::{Parsed, ReadError, refuse};
+pub(crate) use self::input::read_text;
 use self::limits::Budget;
-pub use self::writer::write_xcsp3;
 use crate::{Error, Model};
 
 impl Model {
@@ -38,8 +34,8 @@ impl Model {
     /// # Errors
     /// As for [`Self::read`], and if there are data files for a model that is not in MiniZinc.
     pub fn read_with_data(model: impl AsRef<Path>, data: &[PathBuf]) -> Result<Self, Error> {
-        let (name, text) = input::read_text(model.as_ref())?;
-        read_text(&name, text, model.as_ref().parent().unwrap_or(Path::new("")), data)
+        let (name, text) = read_text(model.as_ref())?;
+        read_model(&name, text, model.as_ref().parent().unwrap_or(Path::new("")), data)
     }
 
     /// Reads a model from text, as [`Self::read`] does from a file. Messages and answers cite it by `name`.
@@ -54,7 +50,7 @@ impl Model {
     /// If the text is malformed, or uses something that is not supported.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         let text = input::tidy(text.to_owned()).map_err(|fault| fault.in_file(name))?;
-        read_text(name, text, Path::new(""), &[])
+        read_model(name, text, Path::new(""), &[])
     }
 }
 
@@ -73,22 +69,35 @@ fn recognise(name: &str, text: &str, has_data: bool) -> Parsed<Language> {
         _ if input::has_extension(name, "mzn") => Language::MiniZinc,
         _ if input::has_extension(name, "fzn") => Language::FlatZinc,
         _ if input::has_extension(name, "dzn") => refuse!("this is a data file; give the model first"),
+        start if start.starts_with('{') => refuse!(
+            "this is JSON, not a model; `check` takes the model and then the answer, and `show` the answer and then the model"
+        ),
         _ if dimacs::recognises(text) => Language::Dimacs,
         _ if !flatzinc::starts_with_item(text) => refuse!(
             "the format is not recognised: XCSP3 starts with <instance>, and DIMACS CNF with 'p cnf'; \
              MiniZinc is in a .mzn file, and FlatZinc in a .fzn file"
         ),
         // FlatZinc is a small part of MiniZinc.
-        _ if !has_data && flatzinc::parse(text, &Budget::default()).is_ok() => Language::FlatZinc,
+        _ if !has_data && is_flatzinc(text) => Language::FlatZinc,
         _ => Language::MiniZinc,
     })
 }
 
+fn is_flatzinc(text: &str) -> bool {
+    flatzinc::parse(text, &Budget::default()).is_ok()
+}
+
 /// Reads tidy text. `home` is the folder from which it may include files.
-fn read_text(name: &str, text: String, home: &Path, data: &[PathBuf]) -> Result<Model, Error> {
+fn read_model(name: &str, text: String, home: &Path, data: &[PathBuf]) -> Result<Model, Error> {
     let model = match recognise(name, &text, !data.is_empty()).map_err(|fault| fault.in_file(name))? {
-        Language::MiniZinc => return minizinc::read(name, text, home, data),
-        _ if !data.is_empty() => Err(Fault::new("only a MiniZinc model takes data files")),
+        Language::MiniZinc => {
+            let may_be_cut = !input::has_extension(name, "mzn") && is_flatzinc(&format!("{text}\nsolve satisfy;"));
+            let mut model = minizinc::read(name, text, home, data)?;
+            let warning = "there is no solve item, so this was read as MiniZinc; as FlatZinc it would be cut short";
+            model.origin_mut().warnings.extend(may_be_cut.then(|| warning.into()));
+            return Ok(model);
+        }
+        _ if !data.is_empty() => Err(ReadError::new("only a MiniZinc model takes data files")),
         Language::Xcsp3 => xcsp3::read(&text),
         Language::Dimacs => dimacs::read(&text),
         Language::FlatZinc => flatzinc::read(&text),

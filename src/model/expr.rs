@@ -96,7 +96,8 @@ impl Op {
     }
 }
 
-/// An integer expression. `+`, `-` and `*` work on expressions, variables and numbers; [`Op`] builds the rest.
+/// An integer expression. `+`, `-` and `*` take an expression or a variable on the left, and also a number on the right.
+/// [`Op`] builds the rest.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Expr {
@@ -132,6 +133,14 @@ impl Expr {
         match self {
             Self::Var(variable) => Some(*variable),
             _ => None,
+        }
+    }
+
+    /// A variable or its negation, and whether it is the variable.
+    pub(crate) fn as_literal(&self) -> Option<(VarId, bool)> {
+        match self {
+            Self::Apply(Op::Not, operands) => Some((operands.first()?.as_variable()?, false)),
+            _ => Some((self.as_variable()?, true)),
         }
     }
 

@@ -83,7 +83,9 @@ impl Model {
                 format!("table({}) with {count} {kind} row{}", terms(), if count == 1 { "" } else { "s" })
             }
             Relation::AllDifferent { except, .. } if except.is_empty() => format!("allDifferent({})", terms()),
-            Relation::AllDifferent { except, .. } => format!("allDifferent({}) except {except}", terms()),
+            Relation::AllDifferent { terms: own, except } => {
+                format!("allDifferent({}) except {}", terms(), self.set_beside(own.first(), except))
+            }
             Relation::Regular { .. } => format!("regular({})", terms()),
             Relation::Cumulative { terms } => {
                 let column = |at: usize| self.list(terms.chunks_exact(3).map(|task| &task[at]));
@@ -108,8 +110,26 @@ impl Model {
     fn membership(&self, operand: &Expr, set: &ValueSet) -> String {
         let outside = set.complement();
         let (symbol, set) = if outside.is_bounded() { ("∉", &outside) } else { ("∈", set) };
-        let set = operand.as_variable().map_or_else(|| set.to_string(), |variable| self[variable].set_text(set));
+        let set = self.set_beside(Some(operand), set);
         format!("{} {symbol} {set}", self.operand(operand, Binding::Sum))
+    }
+
+    /// A set in the words of the term that it goes with.
+    fn set_beside(&self, term: Option<&Expr>, set: &ValueSet) -> String {
+        term.and_then(Expr::as_variable).map_or_else(|| set.to_string(), |variable| self[variable].set_text(set))
+    }
+
+    /// An operand in the words of the variable that it is compared with.
+    fn operand_beside(&self, expr: &Expr, other: VarId, place: Binding) -> String {
+        match expr {
+            Expr::Const(value) => self[other].value_text(*value),
+            Expr::Apply(Op::If, operands) => {
+                let [then, otherwise] = [1, 2].map(|at| self.operand_beside(&operands[at], other, Binding::Anything));
+                let test = self.operand(&operands[0], Binding::Anything);
+                bracket(format!("if {test} then {then} else {otherwise}"), Binding::Anything, place)
+            }
+            _ => self.operand(expr, place),
+        }
     }
 
     fn application(&self, op: Op, operands: &[Expr]) -> (String, Binding) {
@@ -134,8 +154,10 @@ impl Model {
             }
             Op::Element => (format!("[{}][{}]", self.list(&operands[1..]), at(0, Binding::Anything)), Binding::Atom),
             Op::Lt | Op::Le | Op::Ge | Op::Gt | Op::Eq | Op::Ne => {
-                let side = |side: usize| match (&operands[side], operands[1 - side].as_variable()) {
-                    (Expr::Const(value), Some(other)) if self.names_values(other) => self[other].value_text(*value),
+                let side = |side: usize| match operands[1 - side].as_variable() {
+                    Some(other) if self.names_values(other) => {
+                        self.operand_beside(&operands[side], other, Binding::Sum)
+                    }
                     _ => at(side, Binding::Sum),
                 };
                 (format!("{} {} {}", side(0), symbol(op), side(1)), Binding::Comparison)

@@ -105,8 +105,8 @@ impl Model {
     /// Adds a constraint. It stays as written: two on one scope are never merged.
     ///
     /// # Errors
-    /// If its id is taken, an operator has the wrong number of operands, it is nested too deeply, or it has a variable
-    /// that this model lacks.
+    /// If its id is taken, an operator has the wrong number of operands, it is nested too deeply, a number is too
+    /// large, or it has a variable that this model lacks.
     pub fn post(&mut self, mut constraint: Constraint) -> Result<ConstraintId, Error> {
         validate(&constraint.relation)?;
         constraint.find_scope();

@@ -76,6 +76,11 @@ impl ValueSet {
         self.0.iter().flat_map(|&(low, high)| low..=high)
     }
 
+    /// A finite member, or 0 if there is none.
+    pub(crate) fn any_value(&self) -> i64 {
+        self.ranges().first().map_or(0, |&(low, high)| 0.clamp(low, high))
+    }
+
     /// Whether there is no value.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()

@@ -59,6 +59,11 @@ impl Variable {
         self.line
     }
 
+    /// Whether it is a Boolean that can be both true and false.
+    pub(crate) fn is_truth(&self) -> bool {
+        self.sort == Sort::Boolean && self.domain().len() == 2
+    }
+
     /// A value as the modeller writes it: a number, `true` or `false`, or a symbol.
     pub fn value_text(&self, value: i64) -> String {
         match &self.sort {

@@ -12,9 +12,9 @@ pub struct Matrix {
     /// Where its rows begin in the network's arena.
     start: u32,
     /// The most values that any row lacks. A larger domain on the other side supports everything.
-    pub most_conflicts: u32,
+    most_conflicts: u32,
     /// Of the first 64 values on this side, those that go with every value on the other.
-    pub universal: u64,
+    universal: u64,
 }
 
 /// Appends the two directions of a binary relation to `arena`.
@@ -35,13 +35,15 @@ pub struct BinaryArc {
     /// Where the two matrices begin.
     by_target: u32,
     by_source: u32,
-    most_conflicts: u32,
+    /// As for the target's matrix, and as for the source's.
+    pub most_conflicts: u32,
+    pub universal: u64,
 }
 
 impl BinaryArc {
     pub fn new(target: Slot, by_target: Matrix, source: Slot, by_source: Matrix) -> Self {
-        let most_conflicts = by_target.most_conflicts;
-        Self { target, source, by_target: by_target.start, by_source: by_source.start, most_conflicts }
+        let (most_conflicts, universal) = (by_target.most_conflicts, by_source.universal);
+        Self { target, source, by_target: by_target.start, by_source: by_source.start, most_conflicts, universal }
     }
 
     /// The supported values among word `at` of the target's domain.

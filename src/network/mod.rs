@@ -14,6 +14,7 @@ mod sweep;
 mod table;
 mod truth_table;
 mod tuples;
+mod watchers;
 mod wide;
 mod wiring;
 

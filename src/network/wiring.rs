@@ -1,12 +1,13 @@
 //! The fixed part of a network: its arcs, and which of them a change of domain concerns.
 
-use std::cmp::Reverse;
+use std::sync::OnceLock;
 
 use super::binary::BinaryArc;
 use super::clause::Literal;
 use super::compile::{Compiled, Compiler};
 use super::domains::Domains;
 use super::general::General;
+use super::watchers::{self, Watcher};
 use super::wide::Wide;
 use crate::lists::Lists;
 use crate::model::{ConstraintId, Model, ValueSet, VarId};
@@ -62,16 +63,6 @@ pub(super) struct Bundle {
     pub exact: bool,
 }
 
-/// A bundle that reads a variable, with two quick tests that the variable's domain gives it nothing new to prune.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Watcher {
-    pub bundle: BundleId,
-    /// A domain with more values than this supports everything.
-    pub most_values: u32,
-    /// So does one whose first word has any of these.
-    pub blockers: u64,
-}
-
 #[derive(Clone, Copy, Debug)]
 struct ArcPlace {
     constraint: ConstraintId,
@@ -94,7 +85,8 @@ pub struct Wiring {
     arcs: Vec<ArcPlace>,
     first_arc: Vec<ArcId>,
     scopes: Lists<VarId>,
-    watchers: Lists<Watcher>,
+    /// The polynomial classes do without.
+    watchers: OnceLock<Lists<Watcher>>,
     incident: Lists<ConstraintId>,
 }
 
@@ -104,7 +96,7 @@ impl Wiring {
         let mut compiler = Compiler::new(model, domains);
         let (mut wide, mut large, mut literals, mut allowed) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut bundles, mut arcs, mut first_arc, mut filtered) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let (mut contradiction, mut watching) = (None, Vec::new());
+        let mut contradiction = None;
         for constraint in model.constraints() {
             let (scope, compiled) = (model[constraint].scope(), compiler.compile(&model[constraint]));
             let (arc, first_bundle, exact) = (ArcId(arcs.len() as u32), bundles.len() as u32, compiled.is_exact());
@@ -112,7 +104,6 @@ impl Wiring {
                 |kind, position| bundles.push(Bundle { kind, constraint, arc: grain.arc_at(arc, position), exact });
             first_arc.push(arc);
             filtered.extend((!exact).then_some(constraint));
-            watching.extend(watchers(&compiled, scope, first_bundle));
             match compiled {
                 Compiled::Constant(holds) => contradiction = contradiction.or((!holds).then_some(constraint)),
                 Compiled::Large(_) if scope.is_empty() => {}
@@ -144,8 +135,6 @@ impl Wiring {
 
         let variables = model.variables().len();
         let members = model.constraints().flat_map(|id| model[id].scope().iter().map(move |&variable| (id, variable)));
-        let mut watchers = Lists::group(variables, watching.iter().copied());
-        watchers.sort_each_by_key(|watcher| Reverse(watcher.most_values));
         let wiring = Self {
             model: model.clone(),
             grain,
@@ -160,7 +149,7 @@ impl Wiring {
                 model.constraints().len(),
                 members.clone().map(|(id, variable)| (id.index(), variable)),
             ),
-            watchers,
+            watchers: OnceLock::new(),
             incident: Lists::group(variables, members.map(|(id, variable)| (variable.index(), id))),
             bundles,
         };
@@ -171,7 +160,7 @@ impl Wiring {
         (0..self.arcs.len() as u32).map(ArcId)
     }
 
-    pub fn bundles(&self) -> impl ExactSizeIterator<Item = BundleId> + use<> {
+    pub fn bundles(&self) -> impl ExactSizeIterator<Item = BundleId> + Clone + use<> {
         (0..self.bundles.len() as u32).map(BundleId)
     }
 
@@ -198,7 +187,7 @@ impl Wiring {
     /// The bundles that may prune more once this variable has lost values, by falling `most_values`.
     #[inline]
     pub(super) fn watchers(&self, variable: VarId) -> &[Watcher] {
-        self.watchers.get(variable.index())
+        self.watchers.get_or_init(|| watchers::by_variable(self)).get(variable.index())
     }
 
     /// The constraints on a variable.
@@ -268,23 +257,6 @@ impl Grain {
             Self::Constraint => first,
         }
     }
-}
-
-/// The watchers of one constraint, each with the number of its variable.
-fn watchers(compiled: &Compiled, scope: &[VarId], first_bundle: u32) -> impl Iterator<Item = (usize, Watcher)> {
-    let plain = Watcher { bundle: BundleId(first_bundle), most_values: u32::MAX, blockers: 0 };
-    scope.iter().enumerate().map(move |(position, variable)| {
-        let watcher = match compiled {
-            Compiled::Clause(literals) => Watcher { blockers: literals[position].satisfying.into(), ..plain },
-            Compiled::Binary(matrices) => Watcher {
-                bundle: BundleId(first_bundle + 1 - position as u32),
-                most_values: matrices[1 - position].most_conflicts,
-                blockers: matrices[position].universal,
-            },
-            _ => plain,
-        };
-        (variable.index(), watcher)
-    })
 }
 
 fn push<T>(list: &mut Vec<T>, item: T) -> u32 {

@@ -13,11 +13,13 @@ mod circuit;
 mod clique;
 mod cover;
 mod domination;
+mod files;
 mod graph;
 mod hitting;
 mod shape;
 mod sketch;
 mod validate;
+mod writer;
 
 use std::fmt;
 
@@ -28,7 +30,7 @@ pub use self::domination::{DominatingSet, StarNetwork, ThreeValueNetwork};
 pub use self::graph::Graph;
 pub use self::hitting::{HittingNetwork, HittingSet};
 pub use self::validate::{Validation, shrink, validate};
-pub use crate::formats::write_xcsp3;
+pub use self::writer::write_xcsp3;
 use crate::{Error, Model, Revise};
 
 /// An instance of a source problem, whose solutions are sets of numbers from 1. It displays as its input file.

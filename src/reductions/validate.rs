@@ -1,6 +1,7 @@
 //! Testing a reduction's claim on one instance.
 
 use super::{Claim, Problem, Reduction, Solved};
+use crate::report::phrase::counted;
 use crate::{Error, Model, Network, Options, Revise, Status, explain};
 
 /// The result of testing one instance.
@@ -58,7 +59,7 @@ pub fn validate<R: Reduction>(reduction: &R, instance: &R::Source, options: &Opt
     };
     let found = match length {
         None => "there is no explanation".into(),
-        Some(length) if settled => format!("the shortest explanation has {length} steps"),
+        Some(length) if settled => format!("the shortest explanation has {}", counted(length, "step")),
         Some(length) => format!("the shortest explanation has between {lower} and {length} steps"),
     };
     if refuted {

@@ -15,6 +15,9 @@ impl<'a> Story<'a> {
             story.add_step(&step.constraints, story.premises(&step.because), &step.derives, cost);
         }
         story.verdict = match (derivation.status, *goal) {
+            (StepStatus::Explained, _) if solution.is_some() && steps.is_empty() => {
+                "No value is ruled out. One solution:".into()
+            }
             (StepStatus::Explained, _) if solution.is_some() => {
                 "The model has a solution. These steps derive all that every solution shares.".into()
             }

@@ -3,17 +3,26 @@
 use itertools::Itertools;
 
 use super::phrase::{self, counted};
-use super::sharpen;
+use super::sharpen::Sharpener;
 use super::story::Story;
-use crate::explanation::{Conclusion, Explanation, Fact, Goal, Method, Status, Step};
+use crate::explanation::{Conclusion, Explanation, Goal, Method, Status};
 use crate::model::{ConstraintId, Model};
 
 impl<'a> Story<'a> {
     pub fn of_explanation(explanation: &'a Explanation) -> Self {
         let Explanation { model, question, givens, steps, conclusion, .. } = explanation;
         let mut story = Self::new(model, givens);
+        let mut sharpener = Sharpener::new(model);
         for (at, step) in steps.iter().enumerate() {
-            story.add_revise(step, conclusion.filter(|_| at + 1 == steps.len()));
+            let conclusion = conclusion.filter(|_| at + 1 == steps.len());
+            let (premises, derived) = sharpener.revise(step, story.premises(&step.because), conclusion);
+            let [all, left] = [&step.removed, &step.remaining].map(|set| model[step.variable].set_text(set));
+            story.add_step(
+                &[step.constraint],
+                premises,
+                derived.as_slice(),
+                Some(format!("removes {all}, leaving {left}")),
+            );
         }
         story.drop_idle_givens();
         story.verdict = match (explanation.status, question.goal) {
@@ -37,22 +46,6 @@ impl<'a> Story<'a> {
         story.remarks.extend(explanation.remark.clone());
         story.remarks.extend(filters(model, &explanation.filtered));
         story
-    }
-
-    /// Only the last step has a conclusion.
-    fn add_revise(&mut self, step: &Step, conclusion: Option<Conclusion>) {
-        let mut premises = self.premises(&step.because);
-        if premises.iter().zip(&step.because).any(|(quoted, needed)| quoted.fact != *needed) {
-            sharpen::spare_givens(self.model, step, &mut premises);
-        }
-        let removed = match conclusion {
-            None => Some(sharpen::removal(self.model, step, &premises)),
-            Some(Conclusion::WipeOut(_)) if sharpen::is_clash(self.model, step, &premises) => None,
-            Some(_) => Some(step.needed.clone()),
-        };
-        let derived = removed.map(|removed| Fact { variable: step.variable, removed });
-        let [all, left] = [&step.removed, &step.remaining].map(|set| self.model[step.variable].set_text(set));
-        self.add_step(&[step.constraint], premises, derived.as_slice(), Some(format!("removes {all}, leaving {left}")));
     }
 }
 

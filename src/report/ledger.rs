@@ -27,6 +27,7 @@ impl Cite {
 }
 
 /// A fact that a step relies on, and where it was established.
+#[derive(Clone)]
 pub struct Premise {
     pub fact: Fact,
     pub text: String,

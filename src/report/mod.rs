@@ -1,6 +1,5 @@
 //! Answers in words and pictures.
 
-pub(crate) mod comparison;
 mod derivation;
 mod detail;
 mod dot;
@@ -8,7 +7,7 @@ mod explanation;
 mod fold;
 mod ledger;
 mod page;
-mod phrase;
+pub(crate) mod phrase;
 mod shape;
 mod sharpen;
 mod slice;
@@ -19,7 +18,7 @@ use std::{fmt, io};
 
 pub use self::phrase::printable;
 use self::story::Story;
-use crate::explanation::{Answer, Derivation, Explanation, layout};
+use crate::explanation::{Answer, Derivation, Explanation, json};
 use crate::shortest::Classification;
 
 /// A way to write an answer.
@@ -29,9 +28,9 @@ pub enum Format {
     /// Numbered sentences.
     #[default]
     Text,
-    /// The saved form, which can be checked and shown again.
+    /// For scripts. An answer saved so can be checked and shown again.
     Json,
-    /// One self-contained page, to step through in a browser.
+    /// One self-contained page, to step through an answer in a browser.
     Html,
     /// A graph for Graphviz: which step needs which, or the constraint network.
     Dot,
@@ -122,7 +121,7 @@ impl Classification {
     /// If `out` fails, or the format is HTML: there are no steps to make a page of.
     pub fn write(&self, format: Format, mut out: impl io::Write) -> io::Result<()> {
         match format {
-            Format::Json => layout::write(self, out),
+            Format::Json => json::write(self, out),
             Format::Text => shape::write(self, &mut out),
             Format::Dot => dot::write_network(&self.model, &mut out),
             Format::Html => Err(io::Error::new(

@@ -109,8 +109,7 @@ pub fn statement(variable: &Variable, before: &ValueSet, removed: &ValueSet) -> 
     let keeping = |text: String, kept: &ValueSet| Statement { text, excluded: declared.difference(kept) };
     let losing = |text: String| Statement { text, excluded: removed.clone() };
     let (Some((low, high)), Some((first, last))) = (left.bounds(), removed.bounds()) else {
-        let is_truth = variable.sort == Sort::Boolean && declared.len() == 2;
-        let fate = if is_truth { "can be neither true nor false" } else { "has no value left" };
+        let fate = if variable.is_truth() { "can be neither true nor false" } else { "has no value left" };
         return keeping(format!("{name} {fate}"), &left);
     };
     let between = ValueSet::range(low, high);

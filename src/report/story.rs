@@ -3,9 +3,10 @@
 use itertools::Itertools;
 
 use super::ledger::{Cite, Ledger, Premise};
-use super::{detail, phrase, sharpen};
+use super::sharpen::Sharpener;
+use super::{detail, phrase};
 use crate::explanation::{Conclusion, Fact, Given, Goal, Source};
-use crate::model::{ConstraintId, Model, Sort, VarId};
+use crate::model::{ConstraintId, Model, VarId};
 
 /// The most assumptions that the verdict spells out.
 const MAX_NAMED: usize = 3;
@@ -64,14 +65,14 @@ pub struct Story<'a> {
 impl<'a> Story<'a> {
     pub fn new(model: &'a Model, givens: &[Given]) -> Self {
         let (verdict, measure, steps, remarks) = Default::default();
-        let mut ledger = Ledger::new(model);
+        let (mut ledger, mut sharpener) = (Ledger::new(model), Sharpener::new(model));
         let entry = |(at, given): (usize, &Given)| {
-            let fact = sharpen::given(model, given);
+            let fact = sharpener.given(given);
             let variable = &model[fact.variable];
             let statement = phrase::statement(variable, variable.domain(), &fact.removed);
-            let is_truth = variable.sort == Sort::Boolean && variable.domain().len() == 2;
+            let is_truth = variable.is_truth();
             let (constraints, text) = match given.source {
-                Source::Assumption(_) if is_truth => (Vec::new(), statement.text.clone()),
+                Source::Assumption(_) if is_truth && fact.removed.len() == 1 => (Vec::new(), statement.text.clone()),
                 Source::Assumption(assumption) => (Vec::new(), assumption.text(model)),
                 Source::Constraint(id) if is_truth => (vec![id], statement.text.clone()),
                 Source::Constraint(id) => (vec![id], phrase::constraint(model, id)),

@@ -137,13 +137,8 @@ impl Teller<'_> {
 
     fn write_steps(&self, out: &mut impl Write) -> io::Result<()> {
         let steps = &self.story.steps;
-        let shape = |step: &Entry| {
-            step.constraints
-                .iter()
-                .map(|&id| self.story.model.constraint_text(id).replace(char::is_numeric, ""))
-                .join("")
-        };
-        let folds = if self.style.unfold { Vec::new() } else { fold::hidden(&steps.iter().map(shape).collect_vec()) };
+        let shapes = steps.iter().enumerate().map(|(at, step)| self.shape(at, step));
+        let folds = if self.style.unfold { Vec::new() } else { fold::hidden(&shapes.collect_vec()) };
         let (width, mut next) = (steps.len().to_string().len(), 0);
         for fold in folds.into_iter().chain(std::iter::once(steps.len()..steps.len())) {
             (next..fold.start).try_for_each(|at| self.write_step(at, width, out))?;
@@ -155,6 +150,16 @@ impl Teller<'_> {
             next = fold.end;
         }
         Ok(())
+    }
+
+    /// What steps that go on in the same way have in common: constraints that differ only in their numbers, and how far
+    /// back they look. A step that rests on givens alone continues nothing, and is like no other.
+    fn shape(&self, at: usize, step: &Entry) -> (String, Vec<usize>) {
+        let distance = |cite| if let Cite::Step(earlier) = cite { Some(at - earlier) } else { None };
+        let distances = step.needs().into_iter().filter_map(distance).collect_vec();
+        let mut texts =
+            step.constraints.iter().map(|&id| self.story.model.constraint_text(id).replace(char::is_numeric, ""));
+        (if distances.is_empty() { at.to_string() } else { texts.join("") }, distances)
     }
 
     fn write_step(&self, at: usize, width: usize, out: &mut impl Write) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! Steps that may each use several constraints, for what propagation alone cannot explain.
 
 mod auto;
+mod facts;
 mod ocus;
 mod oracle;
 mod proof;
@@ -9,12 +10,14 @@ mod tidy;
 
 use std::time::{Duration, Instant};
 
+pub use self::ocus::Costs;
+use self::oracle::MAX_ATOMS;
 pub(crate) use self::settings::Settings;
-pub use self::settings::{BestStep, Costs, Grow, ProofVariant};
+pub use self::settings::{BestStep, Grow, ProofVariant};
 use crate::check::sealed::Replayed;
 use crate::explanation::{Deduction, Derivation, Goal, StepMethod, StepStatus};
 use crate::limits::{Stop, Stopped};
-use crate::model::{Assumption, Model, ValueSet};
+use crate::model::{Assumption, Model, ValueSet, VarId};
 use crate::network::Network;
 use crate::shortest::givens::Givens;
 use crate::{Error, Options};
@@ -38,6 +41,10 @@ pub fn steps(model: &Model, options: &Options) -> Result<Derivation, Error> {
     match answer {
         Ok(derivation) => Ok(derivation),
         Err(Halt::Stopped) => Ok(task.blank()),
+        Err(Halt::Failed(Error::Check(_))) if task.has_unbounded_variable() => {
+            let remark = "No solution was found, but unbounded variables are searched only so far. Give them bounds.";
+            Ok(Derivation { remark: Some(remark.into()), ..task.blank() })
+        }
         Err(Halt::Failed(error)) => Err(error),
     }
 }
@@ -119,12 +126,32 @@ impl<'a> Task<'a> {
             return Some(Vec::new());
         }
         let empty = model.variables().find(|variable| self.start[variable.index()].is_empty());
-        let emptied = empty.map(|variable| Deduction::new([], tidy::lost(model, variable, &ValueSet::empty()), []));
+        let emptied = empty.map(|variable| Deduction::new([], facts::lost(model, variable, &ValueSet::empty()), []));
         let is_false =
             |&id: &crate::ConstraintId| model[id].scope().is_empty() && model[id].is_satisfied(|_| 0) == Some(false);
         emptied
             .or_else(|| model.constraints().find(is_false).map(|id| Deduction::new([id], [], [])))
             .map(|step| vec![step])
+    }
+
+    fn has_unbounded_variable(&self) -> bool {
+        self.start.iter().any(|domain| !domain.is_bounded())
+    }
+
+    /// The variables of which OCUS derives facts.
+    fn explained_variables(&self) -> Result<Vec<VarId>, Error> {
+        match &self.options.steps.costs {
+            Some(costs) => costs.variables(&self.model),
+            None => Ok(self.model.variables().filter(|&variable| !self.model[variable].introduced).collect()),
+        }
+    }
+
+    /// What a reader should know of an explained solution, if some domains were too large to go through.
+    fn remark_on_large_domains(&self) -> Option<String> {
+        let variables = self.explained_variables().ok()?;
+        let large = variables.into_iter().find(|variable| self.start[variable.index()].len() > MAX_ATOMS)?;
+        let name = self.model[large].name();
+        Some(format!("Of a variable with more than {MAX_ATOMS} values, such as {name}, only the bounds were examined."))
     }
 
     /// Gives a network of this model, or of a larger one, the assumptions, the goal and the limits.
@@ -177,14 +204,20 @@ impl<'a> Task<'a> {
             }
             Found::Forced { steps, complete, solution } => {
                 let status = if complete { StepStatus::Explained } else { StepStatus::Unknown };
-                Derivation { status, steps, solution: Some(solution), ..self.blank() }
+                Derivation {
+                    status,
+                    steps,
+                    solution: Some(solution),
+                    remark: self.remark_on_large_domains(),
+                    ..self.blank()
+                }
             }
         };
         let mut needed = vec![ValueSet::empty(); self.start.len()];
         if let (Goal::WhyNot(variable, value), true) = (self.goal, derivation.steps.is_empty()) {
             needed[variable.index()] = ValueSet::single(value);
         }
-        derivation.steps.iter().flat_map(|step| &step.because).for_each(|fact| tidy::add(&mut needed, fact));
+        derivation.steps.iter().flat_map(|step| &step.because).for_each(|fact| facts::add(&mut needed, fact));
         derivation.givens = Givens::assumed(&self.model, &self.assumptions).covering(&needed);
         derivation
     }

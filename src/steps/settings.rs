@@ -1,12 +1,10 @@
 //! The options that only `steps` reads.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use serde::Deserialize;
-
+use super::Costs;
+use crate::Options;
 use crate::explanation::StepMethod;
-use crate::{Error, Options};
 
 /// How OCUS looks for the cheapest step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -54,28 +52,6 @@ pub enum ProofVariant {
     Global,
     /// Minimise globally, reduce to facts, and minimise locally.
     GlobalLocal,
-}
-
-/// What OCUS explains in a CNF whose clauses are all free, and what each literal costs. docs/steps.md has the format.
-#[derive(Clone, Debug, Deserialize)]
-pub struct Costs {
-    pub(super) user_vars: Vec<i64>,
-    pub(super) initial: Vec<i64>,
-    #[serde(default)]
-    pub(super) weights: BTreeMap<i64, u32>,
-    pub(super) default_weight: Option<u32>,
-}
-
-impl Costs {
-    /// Reads a JSON file of costs.
-    ///
-    /// # Errors
-    /// If it cannot be read or is malformed.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let (name, text) = (path.as_ref().display().to_string(), crate::formats::file_text(path.as_ref())?);
-        serde_json::from_str(&text)
-            .map_err(|error| Error::input(&name, error.line() as u32, format!("not a file of costs: {error}")))
-    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -129,3 +129,78 @@ fn reduce_validate_and_compare() {
     assert_eq!(cases["cases"][0]["rows"][9]["length"], 12);
     folder.run(&["compare", "figure1.xml", "--format", "svg"]).says(0, ">smallest-domain, minimal</text>");
 }
+
+#[test]
+fn show_prints_no_claim_that_the_checker_has_not_seen() {
+    let folder = Folder::new();
+    let show = |answer: &Value| folder.write("answer.json", &answer.to_string()).run(&["show", "answer.json", ZEBRA]);
+    let mut answer = folder.run(&[&KOOLS[..], &["--format", "json"]].concat()).json(0);
+    (answer["status"], answer["length"], answer["optimal"]) = (json!("unknown"), json!(null), json!(false));
+    show(&answer).complains(1, "its status is not explained");
+    let mut answer = folder.run(&["steps", ZEBRA, "--format", "json"]).json(1);
+    answer["solution"] = json!(null);
+    show(&answer).complains(1, "nor a solution");
+    answer["command"] = json!("classify");
+    show(&answer).complains(2, "neither explain nor steps");
+    folder.run(&["check", "answer.json", ZEBRA]).complains(2, "this is JSON, not a model");
+}
+
+fn instance(variables: &str, constraints: &str) -> String {
+    let parts = format!("<variables>{variables}</variables><constraints>{constraints}</constraints>");
+    format!("<instance format='XCSP3' type='CSP'>{parts}</instance>")
+}
+
+#[test]
+fn unbounded_variables_reach_the_numbers_that_are_named() {
+    let folder = Folder::new();
+    let run = |constraint: &str, flags: &[&str]| {
+        let variables = "<var id='x'> 0..+infinity </var><var id='y'> 0..+infinity </var>";
+        folder.write("m.xml", &instance(variables, &format!("<intension> {constraint} </intension>")));
+        folder.run(&[&["steps", "m.xml"], flags].concat())
+    };
+    for method in ["auto", "ocus"] {
+        run("lt(5000000000,x)", &["--method", method]).says(1, "The model has a solution");
+        run("lt(x,y)", &["--method", method, "--assume", "x=5000000000"]).says(1, "The model has a solution");
+        run("lt(x,y)", &["--method", method, "--why-not", "x=5000000000"]).says(1, "x can be 5000000000");
+        run("gt(div(x,100000),100000)", &["--method", method]).says(3, "Give them bounds");
+    }
+    let bounded = run("le(x,3000000000)", &["--solution"]);
+    bounded.says(0, "x ≤ 3000000000");
+    bounded.says(0, "such as x, only the bounds were examined");
+    run("ne(x,y)", &["--solution"]).says(0, "No value is ruled out. One solution:");
+}
+
+#[test]
+fn flags_without_effect_get_a_note() {
+    let folder = Folder::new();
+    folder.run(&["steps", ZEBRA, "--variant", "trim"]).complains(1, "--variant has no effect");
+    folder.run(&["steps", ZEBRA, "--grow", "none"]).complains(1, "--grow has no effect");
+    assert_eq!(folder.run(&["steps", ZEBRA, "--grow", "none", "--method", "ocus"]).err, "");
+    folder.run(&["explain", ZEBRA, "--time-limit", "0"]).complains(3, "reading the model took");
+    folder.write("cut.cnf", "p cnf 1 2\n1 0\n-1").write("cases.tsv", "case\tfile\ncut\tcut.cnf\n");
+    folder.run(&["compare", "cases.tsv"]).complains(0, "cut: the clause on line 3 is not ended by 0");
+}
+
+#[test]
+fn symbols_keep_their_names() {
+    let variables = "<array id='c' size='[3]' type='symbolic'> red green blue </array><var id='b'> 0 1 </var>";
+    let constraints = "<intension> eq(c[0],if(b,red,green)) </intension>\
+        <allDifferent><list> c[] </list><except> blue </except></allDifferent>";
+    let model = wipeout::Model::parse("m.xml", &instance(variables, constraints)).unwrap();
+    assert_eq!(
+        model.constraints().map(|id| model.constraint_text(id)).collect::<Vec<_>>(),
+        ["c[0] = (if b then red else green)", "allDifferent(c[0], c[1], c[2]) except {blue}"]
+    );
+}
+
+#[test]
+fn only_steps_that_continue_one_another_are_folded() {
+    let folder = Folder::new();
+    let explain =
+        |clauses: String| folder.write("f.cnf", &format!("p cnf 40 0\n{clauses}")).run(&["explain", "f.cnf"]).out;
+    let chain: String = (1..40).map(|at| format!("-{at} {} 0\n", at + 1)).collect();
+    assert!(explain(format!("1 0\n{chain}-40 0\n")).contains("go on in the same way"));
+    let (star, all): (String, String) = (2..40).map(|at| (format!("-1 {at} 0\n"), format!("-{at} "))).unzip();
+    let text = explain(format!("1 0\n{star}{all}0\n"));
+    assert!(text.contains("39 steps") && !text.contains("go on in the same way"), "{text}");
+}

@@ -80,9 +80,5 @@ fn as_test(relation: Relation, arguments: Arguments<'_>) -> Parsed<Expr> {
 /// A disjunction of Boolean variables and their negations, which has a faster revise as a clause.
 fn as_clause(constraint: &Constraint) -> Option<Vec<(VarId, bool)>> {
     let Relation::Holds(Expr::Apply(Op::Or, operands)) = &constraint.relation else { return None };
-    let literal = |operand: &Expr| match operand {
-        Expr::Apply(Op::Not, negated) => Some((negated[0].as_variable()?, false)),
-        _ => Some((operand.as_variable()?, true)),
-    };
-    operands.iter().map(literal).collect()
+    operands.iter().map(Expr::as_literal).collect()
 }

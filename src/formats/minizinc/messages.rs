@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::sources::{Sources, Span};
 use crate::Error;
-use crate::formats::fault::Fault;
+use crate::formats::fault::ReadError;
 
 #[derive(Deserialize)]
 pub struct Message {
@@ -73,6 +73,6 @@ impl Message {
 
     pub fn to_error(&self, sources: &mut Sources) -> Error {
         let span = self.span(sources);
-        sources.blame(Fault::new(self.text()), span)
+        sources.blame(ReadError::new(self.text()), span)
     }
 }

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use crate::Error;
-use crate::formats::fault::Fault;
+use crate::formats::fault::ReadError;
 use crate::formats::input;
 use crate::model::Constraint;
 
@@ -125,7 +125,7 @@ impl Sources {
     }
 
     /// The error for a fault at `span`. A line that the fault has is of the FlatZinc, which the user never sees.
-    pub fn blame(&self, fault: Fault, span: Option<Span>) -> Error {
+    pub fn blame(&self, fault: ReadError, span: Option<Span>) -> Error {
         fault.moved_to(span.map(|span| span.start.0)).in_file(self.name(span.map_or(0, |span| span.file)))
     }
 

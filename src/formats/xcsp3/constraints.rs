@@ -319,11 +319,7 @@ impl<'a> Parts<'a> {
 
     fn clause(&self) -> Parsed<Constraint> {
         let terms = self.list(self.element.main("list")?)?;
-        let literal = |term: &Expr| match term {
-            Expr::Apply(Op::Not, operands) => Some((operands[0].as_variable()?, false)),
-            _ => Some((term.as_variable()?, true)),
-        };
-        let literals: Option<Vec<_>> = terms.iter().map(literal).collect();
+        let literals: Option<Vec<_>> = terms.iter().map(Expr::as_literal).collect();
         Ok(literals.map_or_else(|| Constraint::holds(Op::Or.of(terms)), Constraint::clause))
     }
 

@@ -4,7 +4,7 @@ use std::num::IntErrorKind;
 
 use super::operators::{Term, apply, check_depth, integers, operator};
 use super::scope::Scope;
-use crate::formats::fault::{Fault, Parsed, quote, refuse};
+use crate::formats::fault::{Parsed, ReadError, quote, refuse};
 use crate::model::{Condition, Expr, INFINITY, Op, ValueSet, finite};
 
 pub(super) fn is_identifier(word: &str) -> bool {
@@ -77,10 +77,10 @@ impl<'a> Cursor<'a> {
         Ok(word)
     }
 
-    pub fn unexpected(&self, expected: &str) -> Fault {
+    pub fn unexpected(&self, expected: &str) -> ReadError {
         match self.0.trim() {
-            "" => Fault::new(format!("expected {expected}, but the text ends")),
-            rest => Fault::new(format!("expected {expected}, found {}", quote(rest))),
+            "" => ReadError::new(format!("expected {expected}, but the text ends")),
+            rest => ReadError::new(format!("expected {expected}, found {}", quote(rest))),
         }
     }
 }

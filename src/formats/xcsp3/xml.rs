@@ -12,7 +12,7 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::formats::fault::{Fault, Parsed, on_line, quote, refuse};
+use crate::formats::fault::{Parsed, ReadError, on_line, quote, refuse};
 use crate::formats::limits::{MAX_FACETS, MAX_IDENTIFIER, MAX_ITEMS, MAX_XML_DEPTH};
 
 pub(super) struct Element<'a> {
@@ -70,7 +70,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn required(&self, name: &str) -> Parsed<&Self> {
-        self.child(name).ok_or_else(|| Fault::new(format!("{self} needs <{name}>")).at(self.line))
+        self.child(name).ok_or_else(|| ReadError::new(format!("{self} needs <{name}>")).at(self.line))
     }
 
     /// The child `name`, whose tags may be left out when it is the only one.
@@ -149,8 +149,8 @@ fn is_descriptive(name: &str) -> bool {
         || ["xmlns:", "xsi:", "xml:"].iter().any(|prefix| name.starts_with(prefix))
 }
 
-fn malformed(error: impl fmt::Display) -> Fault {
-    Fault::new(format!("malformed XML: {error:.200}", error = error.to_string()))
+fn malformed(error: impl fmt::Display) -> ReadError {
+    ReadError::new(format!("malformed XML: {error:.200}", error = error.to_string()))
 }
 
 /// The root element of a document.

@@ -1,5 +1,6 @@
 //! Whether constraints fall in a polynomial class and, if not, a witness against it.
 
+use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use petgraph::unionfind::UnionFind;
 
@@ -30,6 +31,8 @@ pub struct Recogniser<'a> {
     network: &'a mut Network,
     /// The number of constraints on each variable, givens apart.
     pub degrees: Vec<u32>,
+    /// The variables with more than two values: a bit each, so that a large network's stay in the cache.
+    many_valued: FixedBitSet,
     trees: UnionFind<u32>,
 }
 
@@ -37,7 +40,9 @@ impl<'a> Recogniser<'a> {
     pub fn new(network: &'a mut Network, constraints: &[ConstraintId]) -> Self {
         let mut degrees = vec![0; network.model().variables().len()];
         constraints.iter().flat_map(|&id| network.wiring.scope(id)).for_each(|variable| degrees[variable.index()] += 1);
-        Self { trees: UnionFind::new(degrees.len()), degrees, network }
+        let mut many_valued = FixedBitSet::with_capacity(degrees.len());
+        many_valued.extend(network.model().variables().filter(|&id| network.domains.len(id) > 2).map(VarId::index));
+        Self { trees: UnionFind::new(degrees.len()), degrees, many_valued, network }
     }
 
     pub fn test(&mut self, class: Method, constraints: &[ConstraintId]) -> Result<(), Witness> {
@@ -51,10 +56,14 @@ impl<'a> Recogniser<'a> {
             return Err(Witness::Arity(id));
         }
         for &variable in scope {
-            match (class, self.degrees[variable.index()], self.network.domains.len(variable)) {
-                (Method::Degree2, degree @ 3.., _) => return Err(Witness::Degree(variable, degree)),
-                (Method::Degree2, ..) | (_, _, 0..=2) => {}
-                (_, _, size) => return Err(Witness::Domain(variable, size)),
+            match class {
+                Method::Degree2 if self.degrees[variable.index()] > 2 => {
+                    return Err(Witness::Degree(variable, self.degrees[variable.index()]));
+                }
+                _ if class != Method::Degree2 && self.many_valued[variable.index()] => {
+                    return Err(Witness::Domain(variable, self.network.domains.len(variable)));
+                }
+                _ => {}
             }
         }
         // A monotone filter is enough for the monotone class alone.

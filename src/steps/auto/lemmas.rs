@@ -8,7 +8,7 @@ use crate::model::{ConstraintId, ValueSet, VarId};
 use crate::network::{Agenda, Grain, Network};
 use crate::sat::Lit;
 use crate::steps::oracle::{MAX_ATOMS, Oracle};
-use crate::steps::{Halt, Task, tidy};
+use crate::steps::{Halt, Task, facts};
 
 /// Up to this size, going straight to the exhaustive search is quicker than shrinking cores in the hope of a small one.
 const SMALL_STEP: usize = 3;
@@ -44,7 +44,7 @@ impl<'a> Lemmas<'a> {
     pub fn new(task: &'a Task<'a>) -> Self {
         let mut network = Network::with_grain(&task.model, Grain::Constraint);
         task.prepare(&mut network);
-        let oracle = Oracle::new(&task.model, &task.stop);
+        let oracle = Oracle::new(task);
         Self { task, network, oracle, found: Vec::new(), witnesses: Vec::new(), turn: 0, exhaustive: true }
     }
 
@@ -238,7 +238,7 @@ impl<'a> Lemmas<'a> {
         let mut next = 0;
         while early < late {
             let mut domains = self.task.start.clone();
-            steps[..next].iter().flat_map(|step| &step.derives).for_each(|fact| tidy::remove(&mut domains, fact));
+            steps[..next].iter().flat_map(|step| &step.derives).for_each(|fact| facts::remove(&mut domains, fact));
             let mut closes = size > 1 && self.try_target(self.goal_target(), &domains, size, true)?;
             for constraint in self.network.wiring.filtered.clone().into_iter().filter(|_| size == 1) {
                 let (selector, hard) =

@@ -7,7 +7,7 @@ use crate::model::{Constraint, ConstraintId, Op, ValueSet};
 use crate::network::{ArcId, Grain, Network, Outcome};
 use crate::shortest::justify::give_back_by_trial;
 use crate::shortest::search::{self, Effort, Workspace};
-use crate::steps::{Halt, Task, tidy};
+use crate::steps::{Halt, Task, facts};
 
 /// The steps, and a length that no sequence of these moves is below; `None` if they were not found to reach the goal.
 pub fn shortest(
@@ -86,10 +86,10 @@ fn justify(network: &mut Network, arcs: &[ArcId], cited: impl Fn(ConstraintId) -
         let because = wiring
             .targets(arc)
             .iter()
-            .filter_map(|&variable| tidy::lost(&wiring.model, variable, &network.domain(variable)))
+            .filter_map(|&variable| facts::lost(&wiring.model, variable, &network.domain(variable)))
             .collect_vec();
         network.undo(start);
-        because.iter().for_each(|fact| tidy::add(&mut needed, fact));
+        because.iter().for_each(|fact| facts::add(&mut needed, fact));
         steps.push(Deduction::new(cited(wiring.constraint(arc)), because, derives));
     }
     steps.reverse();

@@ -2,60 +2,30 @@
 //! JAIR 2023): each is the cheapest that derives anything new, and derives all that its reasons imply.
 
 mod cheapest;
+mod costs;
 
 use itertools::Itertools;
 
 use self::cheapest::{Cheapest, Item};
+pub use self::costs::Costs;
 use super::oracle::{MAX_ATOMS, Oracle, atoms};
-use super::{Costs, Found, Halt, Task};
-use crate::Error;
+use super::{Found, Halt, Task};
 use crate::explanation::{Deduction, Fact, Goal};
-use crate::model::{Assumption, Comparison, ConstraintId, Model, ValueSet, VarId};
+use crate::model::{ConstraintId, ValueSet};
 use crate::sat::Lit;
 
 /// What a constraint costs, where a fact costs 1 and there is no file of costs.
 const CONSTRAINT_COST: u64 = 20;
 
-impl Costs {
-    fn literal(model: &Model, literal: i64) -> Result<(VarId, i64), Error> {
-        let missing =
-            || Error::Request(format!("the costs name the variable {}, which the model lacks", literal.unsigned_abs()));
-        Ok((model.find_variable(&literal.unsigned_abs().to_string()).ok_or_else(missing)?, (literal > 0).into()))
-    }
-
-    pub(super) fn assumptions(&self, model: &Model) -> Result<Vec<Assumption>, Error> {
-        self.initial
-            .iter()
-            .map(|&literal| {
-                Self::literal(model, literal).map(|(variable, value)| Assumption::new(variable, Comparison::Eq, value))
-            })
-            .collect()
-    }
-
-    /// The cost of the literal that is true when a variable has lost this value.
-    fn of(&self, model: &Model, fact: &Fact) -> u64 {
-        let number: i64 = model[fact.variable].name().parse().unwrap_or(0);
-        let weight = self.weights.get(&if fact.removed.contains(0) { number } else { -number });
-        weight.copied().or(self.default_weight).unwrap_or(1).into()
-    }
-}
-
 pub fn run(task: &Task<'_>) -> Result<Found, Halt> {
     let (model, costs) = (&task.model, task.options.steps.costs.as_ref());
-    let mut oracle = Oracle::new(model, &task.stop);
+    let mut oracle = Oracle::new(task);
     // With a file of costs the clauses are free, and its own selectors are among the facts.
     let mut selectors = Vec::new();
     for constraint in model.constraints() {
         if costs.is_some() { oracle.impose(constraint)? } else { selectors.push(oracle.selector(constraint)?) }
     }
-    let variables: Vec<VarId> = match costs {
-        Some(costs) => costs
-            .user_vars
-            .iter()
-            .map(|&number| Costs::literal(model, number).map(|(variable, _)| variable))
-            .try_collect()?,
-        None => model.variables().filter(|&variable| !model[variable].introduced).collect(),
-    };
+    let variables = task.explained_variables()?;
     let mut all = [selectors.clone(), oracle.confine(&task.start, model.variables())].concat();
     if let Goal::WhyNot(variable, value) = task.goal {
         all.push(oracle.within(variable, &ValueSet::single(value)));
@@ -107,7 +77,7 @@ impl<'a> Sequence<'a> {
         let (model, settings) = (&task.model, &task.options.steps);
         let given = model
             .variables()
-            .filter_map(|variable| super::tidy::lost(model, variable, &task.start[variable.index()]))
+            .filter_map(|variable| super::facts::lost(model, variable, &task.start[variable.index()]))
             .flat_map(atoms)
             .collect_vec();
         let mut items = selectors.iter().map(|&lit| Item { lit, cost: CONSTRAINT_COST }).collect_vec();
@@ -119,7 +89,7 @@ impl<'a> Sequence<'a> {
             items.extend([Item { lit, cost }, Item { lit: !lit, cost: 1 }]);
         }
         items.extend(refuting.then(|| Item { lit: oracle.denial(&[]), cost: 1 }));
-        let citing = settings.costs.as_ref().map(|_| Oracle::new(model, &task.stop));
+        let citing = settings.costs.as_ref().map(|_| Oracle::new(task));
         let search = Cheapest::new(oracle, items, settings, &task.stop);
         Self { task, search, selectors: selectors.len(), facts, known, refuting, citing, steps: Vec::new() }
     }

@@ -7,7 +7,7 @@ use crate::explanation::{Deduction, Fact};
 use crate::limits::Stopped;
 use crate::model::{ConstraintId, INFINITY, ValueSet, VarId};
 use crate::sat::Lit;
-use crate::steps::{Halt, tidy};
+use crate::steps::{Halt, facts};
 
 /// The most values of a variable that are looked at one by one; of a larger domain, only the bounds are.
 pub const MAX_ATOMS: u64 = 128;
@@ -35,7 +35,7 @@ impl Oracle {
     pub fn confine(&mut self, domains: &[ValueSet], variables: impl IntoIterator<Item = VarId>) -> Vec<Lit> {
         let model = self.model.clone();
         let facts =
-            variables.into_iter().filter_map(|variable| tidy::lost(&model, variable, &domains[variable.index()]));
+            variables.into_iter().filter_map(|variable| facts::lost(&model, variable, &domains[variable.index()]));
         facts.map(|fact| self.fact(&fact)).collect()
     }
 
@@ -98,12 +98,13 @@ impl Oracle {
 
     /// The variable's value nearest to the end `near` in any model of `hard`, by bisection from the other end.
     fn extreme(&mut self, hard: &[Lit], variable: VarId, near: i64, far: i64) -> Result<i64, Stopped> {
+        let horizon = self.largest.saturating_add(super::expression::WINDOW / 2).min(INFINITY - 1);
         let mut reaches = |bound: i64| {
             let lit = self.within(variable, &ValueSet::range(near.min(bound), near.max(bound)));
             Ok(if self.solve(&[hard, &[lit]].concat())? { self.value(variable) } else { None })
         };
         // An infinite end is outside the encoding, so what counts is whether the values go on as far as can be seen.
-        let mut missed = if near.abs() == INFINITY { near.signum() * (super::expression::WINDOW / 2) } else { near };
+        let mut missed = if near.abs() == INFINITY { near.signum() * horizon } else { near };
         if reaches(missed)?.is_some() {
             return Ok(near);
         }
@@ -139,7 +140,7 @@ impl Oracle {
         let lost = self
             .scope(constraints)
             .into_iter()
-            .filter_map(|variable| tidy::lost(&model, variable, &domains[variable.index()]));
+            .filter_map(|variable| facts::lost(&model, variable, &domains[variable.index()]));
         let facts = lost.flat_map(atoms).collect_vec();
         let soft = facts.iter().map(|fact| self.fact(fact)).collect_vec();
         let hard = [self.selectors(constraints.iter().copied())?, vec![self.denial(&derives)]].concat();

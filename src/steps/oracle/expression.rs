@@ -5,21 +5,53 @@ use itertools::Itertools;
 use super::gates::Gates;
 use super::{Int, Oracle};
 use crate::Error;
-use crate::model::{Expr, INFINITY, Op, ValueSet, VarId, combine};
+use crate::explanation::Goal;
+use crate::model::{Expr, INFINITY, Op, Relation, ValueSet, VarId, combine};
 use crate::sat::Lit;
-use crate::steps::Halt;
+use crate::steps::{Halt, Task};
 
-/// How far an unbounded domain is encoded beyond its finite ends. A refutation within that window proves nothing by
+/// How far an unbounded domain is encoded beyond the numbers named. A refutation within that window proves nothing by
 /// itself, but the checker, which has no window, has the last word on every step.
 pub const WINDOW: i64 = 1 << 32;
+
+/// The largest magnitude in the domains, the constraints and the question; 0 if every domain is bounded.
+pub fn largest_number(task: &Task<'_>) -> i64 {
+    fn in_set(set: &ValueSet) -> i64 {
+        let ends = set.ranges().iter().flat_map(|&(low, high)| [low.abs(), high.abs()]);
+        ends.filter(|&end| end < INFINITY).max().unwrap_or(0)
+    }
+    fn in_expr(expr: &Expr) -> i64 {
+        let own = match expr {
+            Expr::Const(value) => value.abs(),
+            Expr::In(_, set) => in_set(set),
+            _ => 0,
+        };
+        expr.operands().iter().map(in_expr).fold(own, i64::max)
+    }
+    fn in_relation(relation: &Relation) -> i64 {
+        let own = match relation {
+            Relation::All(parts) => parts.iter().map(in_relation).max(),
+            Relation::Table { rows, .. } => rows.cells.iter().filter_map(|cell| cell.checked_abs()).max(),
+            _ => None,
+        };
+        relation.terms().iter().map(in_expr).fold(own.unwrap_or(0), i64::max)
+    }
+    let model = &task.model;
+    let declared = model.variables().map(|variable| model[variable].domain());
+    if declared.clone().all(ValueSet::is_bounded) {
+        return 0;
+    }
+    let asked = if let Goal::WhyNot(_, value) = task.goal { value.abs() } else { 0 };
+    let constraints = model.constraints().map(|id| in_relation(&model[id].relation));
+    declared.chain(&task.start).map(in_set).chain(constraints).fold(asked, i64::max)
+}
 
 impl Oracle {
     pub(super) fn variable(&mut self, variable: VarId) -> Int {
         let (domain, gates) = (self.model[variable].domain(), &mut self.gates);
         let encode = || {
-            let ends =
-                domain.ranges().iter().flat_map(|&(low, high)| [low.abs(), high.abs()]).filter(|&end| end < INFINITY);
-            let reach = ends.max().unwrap_or(0).saturating_add(WINDOW).min(INFINITY - 1);
+            let reach =
+                if domain.is_bounded() { INFINITY } else { self.largest.saturating_add(WINDOW).min(INFINITY - 1) };
             Int::fresh(&domain.intersection(&ValueSet::range(-reach, reach)), gates)
         };
         self.terms.entry(variable.into()).or_insert_with(encode).clone()

@@ -15,8 +15,8 @@ use hashbrown::HashMap;
 pub use self::backbone::{MAX_ATOMS, atoms};
 use self::gates::Gates;
 use self::integer::Int;
-use super::Halt;
-use crate::limits::{Stop, Stopped};
+use super::{Halt, Task};
+use crate::limits::Stopped;
 use crate::model::{ConstraintId, Expr, Model, ValueSet, VarId};
 use crate::sat::{Lit, Sat};
 
@@ -26,13 +26,16 @@ pub struct Oracle {
     terms: HashMap<Expr, Int>,
     selectors: Vec<Option<Lit>>,
     memberships: HashMap<(VarId, ValueSet), Lit>,
+    /// The largest magnitude that the model or the question names, if some domain is unbounded.
+    largest: i64,
     /// The work after which every call gives up, as it does at the run's limit.
     pub budget: u64,
 }
 
 impl Oracle {
     /// No declared domain may be empty.
-    pub fn new(model: &Model, stop: &Stop) -> Self {
+    pub fn new(task: &Task<'_>) -> Self {
+        let Task { model, stop, .. } = task;
         let (terms, memberships) = Default::default();
         Self {
             model: model.clone(),
@@ -40,6 +43,7 @@ impl Oracle {
             terms,
             selectors: vec![None; model.constraints().len()],
             memberships,
+            largest: expression::largest_number(task),
             budget: u64::MAX,
         }
     }
@@ -98,10 +102,9 @@ impl Oracle {
 
     /// After a satisfiable call, a value for every variable, taken from `domains` where the oracle has none.
     pub fn solution(&self, domains: &[ValueSet]) -> Vec<i64> {
-        let any = |domain: &ValueSet| domain.ranges().first().map_or(0, |&(low, high)| 0.clamp(low, high));
         self.model
             .variables()
-            .map(|variable| self.value(variable).unwrap_or_else(|| any(&domains[variable.index()])))
+            .map(|variable| self.value(variable).unwrap_or_else(|| domains[variable.index()].any_value()))
             .collect()
     }
 }

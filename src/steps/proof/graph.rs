@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::explanation::{Deduction, Fact};
 use crate::limits::{Stop, Stopped};
 use crate::model::ConstraintId;
-use crate::steps::{Task, tidy};
+use crate::steps::{Task, facts, tidy};
 
 /// That some constraints and earlier steps imply a nogood, within the declared domains.
 #[derive(Clone, Debug, Default)]
@@ -43,7 +43,7 @@ pub struct Proof {
 impl Proof {
     /// The assumptions alone, as one step for each variable that they narrow.
     pub fn new(task: &Task<'_>) -> Self {
-        let lost = task.model.variables().filter_map(|x| tidy::lost(&task.model, x, &task.start[x.index()]));
+        let lost = task.model.variables().filter_map(|x| facts::lost(&task.model, x, &task.start[x.index()]));
         let steps = lost.map(|fact| Step { nogood: Some(vec![fact]), ..Step::default() }).collect_vec();
         Self { givens: steps.len(), steps }
     }

@@ -108,7 +108,7 @@ impl<'a> Minimiser<'a> {
     }
 
     fn oracle(&mut self) -> &mut Oracle {
-        self.oracle.get_or_insert_with(|| Oracle::new(&self.task.model, &self.task.stop))
+        self.oracle.get_or_insert_with(|| Oracle::new(self.task))
     }
 
     /// The oracle, with a fresh budget.

@@ -51,7 +51,7 @@ pub(super) fn run(task: &Task<'_>) -> Result<Found, Halt> {
 
 /// Reads a proof of the user's, and confirms it here, where a fault can still be traced to its line.
 fn import(task: &Task<'_>, path: &Path) -> Result<Proof, Halt> {
-    let (file, text) = (path.display().to_string(), crate::formats::file_text(path)?);
+    let (file, text) = crate::formats::read_text(path)?;
     let mut proof = drcp::read(task, &file, text.as_bytes(), Dialect::Imported)?;
     proof.trim();
     let mut facts = proof.clone();

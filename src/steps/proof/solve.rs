@@ -15,7 +15,7 @@ use super::poster::{LIMIT, Poster, Unsupported};
 use crate::Error;
 use crate::explanation::Goal;
 use crate::limits::Stop;
-use crate::model::{ValueSet, VarId};
+use crate::model::VarId;
 use crate::steps::{Halt, Task};
 
 pub enum Verdict {
@@ -50,7 +50,7 @@ fn search(task: &Task<'_>, solver: Solver) -> Result<Option<Vec<i64>>, Halt> {
             let value = |x: VarId| match (variables[x.index()], task.goal) {
                 (Some(own), _) => found.solution().get_integer_value(own).into(),
                 (None, Goal::WhyNot(asked, value)) if asked == x => value,
-                (None, _) => any_value(&task.start[x.index()]),
+                (None, _) => task.start[x.index()].any_value(),
             };
             return Ok(Some(task.model.variables().map(value).collect()));
         }
@@ -84,10 +84,6 @@ fn translate<'a>(task: &'a Task<'_>, mut solver: Solver) -> Result<Poster<'a>, H
             .map_err(|why| refuse(format!("constraint {}", model.constraint_id(id)), why))?;
     }
     Ok(poster)
-}
-
-fn any_value(domain: &ValueSet) -> i64 {
-    domain.ranges().first().map_or(0, |&(low, high)| 0.clamp(low, high))
 }
 
 impl TerminationCondition for Stop {

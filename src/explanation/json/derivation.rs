@@ -1,4 +1,4 @@
-//! The JSON form of a derivation. docs/json.md describes it.
+//! The JSON form of a derivation.
 
 use std::io;
 
@@ -6,9 +6,10 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::json::{self, AssumptionJson, ConstraintJson, FORMAT, FactJson, GivenJson, GoalJson, Names};
-use super::{Deduction, Derivation, StepMethod, StepStatus};
+use super::names::{AssumptionJson, ConstraintJson, FactJson, GivenJson, GoalJson, Names};
+use super::{FORMAT, parse};
 use crate::Error;
+use crate::explanation::{Deduction, Derivation, StepMethod, StepStatus};
 use crate::model::Model;
 
 #[derive(Serialize, Deserialize)]
@@ -75,11 +76,11 @@ impl Derivation {
             solution: self.solution.as_ref().map(named),
             remark: self.remark.clone(),
         };
-        super::layout::write(&document, out)
+        super::write(&document, out)
     }
 
     pub(super) fn read_json(model: &Model, name: &str, text: &str) -> Result<Self, Error> {
-        let document: Document<'_> = json::parse(name, text)?;
+        let document: Document<'_> = parse(name, text)?;
         let model = if document.options.blocks { model.merge_blocks()? } else { model.clone() };
         Self::from_document(&model, document).map_err(Error::Mismatch)
     }
@@ -122,6 +123,12 @@ impl Derivation {
             solution: document.solution.map(read_solution).transpose()?,
             remark: document.remark,
         };
+        // The checker has nothing to replay then, so these claims would be shown unchecked.
+        let claims =
+            derivation.status == StepStatus::Satisfiable || derivation.steps.len() + derivation.givens.len() > 0;
+        if claims && derivation.status != StepStatus::Explained && derivation.solution.is_none() {
+            return Err("it has neither the status explained nor a solution to bear it out".into());
+        }
         if (document.length, document.max_step)
             != (derivation.length(), derivation.length().map(|_| derivation.max_step()))
         {

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::fault::{Parsed, on_line, quote, refuse};
-use super::input;
+use super::{Circuit, Graph, HittingSet, SetCover};
 use crate::Error;
-use crate::reductions::{Circuit, Graph, HittingSet, SetCover};
+use crate::formats::fault::{Parsed, on_line, quote, refuse};
+use crate::formats::read_text;
 
 /// The most vertices, elements, sets or inputs.
 const MAX_SIZE: usize = 10_000_000;
@@ -50,13 +50,9 @@ impl Circuit {
     }
 }
 
-pub(crate) fn file_text(path: &Path) -> Result<String, Error> {
-    read(path, |text| Ok(text.to_owned()))
-}
-
 fn read<T>(path: &Path, parse: impl FnOnce(&str) -> Parsed<T>) -> Result<T, Error> {
-    let (name, bytes) = input::load(path)?;
-    input::decode(bytes).and_then(input::tidy).and_then(|text| parse(&text)).map_err(|fault| fault.in_file(&name))
+    let (name, text) = read_text(path)?;
+    parse(&text).map_err(|fault| fault.in_file(&name))
 }
 
 type Line<'a> = (u32, Vec<&'a str>);

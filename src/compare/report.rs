@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use super::phrase::{counted, escape_markup, printable};
-use crate::compare::{Comparison, Row};
-use crate::explanation::{Status, layout};
+use super::{Comparison, Row};
+use crate::explanation::{Status, json};
+use crate::report::phrase::{counted, escape_markup, printable};
 
 /// A way to write comparisons.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -32,7 +32,7 @@ pub fn write(comparisons: &[Comparison], layout: Layout, mut out: impl Write) ->
     match layout {
         Layout::Text => tables(comparisons, &mut out),
         Layout::Csv => csv(comparisons, out),
-        Layout::Json => layout::write(&serde_json::json!({ "format": 1, "cases": comparisons }), out),
+        Layout::Json => json::write(&serde_json::json!({ "format": 1, "cases": comparisons }), out),
         Layout::Svg => plot(&series(comparisons), &mut out),
     }
 }

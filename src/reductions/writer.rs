@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use crate::model::{Model, Relation, Rows};
+use crate::model::{INFINITY, Model, Relation, Rows};
 
 /// Writes a model whose constraints are tables on variables, such as a reduction's network.
 ///
@@ -17,7 +17,7 @@ pub fn write_xcsp3(model: &Model, mut out: impl Write) -> io::Result<()> {
             .domain()
             .ranges()
             .iter()
-            .map(|(low, high)| if low == high { low.to_string() } else { format!("{low}..{high}") });
+            .map(|&(low, high)| if low == high { end(low) } else { format!("{}..{}", end(low), end(high)) });
         writeln!(out, "    <var id=\"{}\"> {} </var>", identifier(variable.name())?, ranges.format(" "))?;
     }
     writeln!(out, "  </variables>\n  <constraints>")?;
@@ -41,6 +41,14 @@ pub fn write_xcsp3(model: &Model, mut out: impl Write) -> io::Result<()> {
         writeln!(out, "      <{tag}> {} </{tag}>\n    </extension>", tuples.format(""))?;
     }
     writeln!(out, "  </constraints>\n</instance>")
+}
+
+fn end(value: i64) -> String {
+    match value {
+        INFINITY => "+infinity".into(),
+        _ if value == -INFINITY => "-infinity".into(),
+        _ => value.to_string(),
+    }
 }
 
 fn identifier(name: &str) -> io::Result<&str> {

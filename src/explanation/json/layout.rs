@@ -8,18 +8,18 @@ use serde_json::ser::Formatter;
 pub fn write(value: &impl Serialize, out: impl Write) -> io::Result<()> {
     // JSON is written in tiny pieces, which are cheap only if the writer's type is known.
     let mut out = io::BufWriter::with_capacity(1 << 16, out);
-    value.serialize(&mut serde_json::Serializer::with_formatter(&mut out, Layout::default()))?;
+    value.serialize(&mut serde_json::Serializer::with_formatter(&mut out, LinePerItem::default()))?;
     out.write_all(b"\n")?;
     out.flush()
 }
 
 #[derive(Default)]
-struct Layout {
+struct LinePerItem {
     depth: usize,
     has_items: bool,
 }
 
-impl Layout {
+impl LinePerItem {
     fn open<W: Write + ?Sized>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
         (self.depth, self.has_items) = (self.depth + 1, false);
         out.write_all(bracket)
@@ -43,7 +43,7 @@ impl Layout {
     }
 }
 
-impl Formatter for Layout {
+impl Formatter for LinePerItem {
     fn begin_object<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
         self.open(out, b"{")
     }
