@@ -18,16 +18,6 @@ const ROUNDS: usize = 60;
 /// The most rows times columns for a tableau. Beyond it, the first pivots cost more than the Lagrangian bound.
 const DENSE_CELLS: usize = 400_000;
 
-/// What the relaxation says of the whole problem.
-#[derive(Default)]
-pub struct Estimate {
-    /// No hitting set costs less.
-    pub bound: u64,
-    /// Each element's value in the linear relaxation, and its reduced cost.
-    pub usage: Vec<f64>,
-    pub reduced: Vec<f64>,
-}
-
 /// How far the search of a cube got.
 pub struct Explored {
     pub found: Option<Vec<Element>>,
@@ -91,16 +81,12 @@ impl Branching {
         Cover::new(rows, self.costs.clone())
     }
 
-    /// Raises the relaxation's bound, toward `limit`.
-    pub fn relax(&mut self, limit: u64) -> Estimate {
+    /// Raises the relaxation's bound toward `limit`, and returns it: no hitting set costs less.
+    pub fn relax(&mut self, limit: u64) -> u64 {
         let cover = self.cover();
         let (relaxation, work) = Relaxation::ascend(&cover, &mut self.prices, limit as f64 - 1.0 + MARGIN, ROUNDS);
         self.work += work;
-        Estimate {
-            bound: (relaxation.bound - MARGIN).ceil().max(0.0) as u64,
-            usage: relaxation.usage,
-            reduced: relaxation.reduced,
-        }
+        (relaxation.bound - MARGIN).ceil().max(0.0) as u64
     }
 
     /// A hitting set that costs at most `limit`, if there is one. Gives up after about so much `work`.

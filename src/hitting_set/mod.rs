@@ -15,7 +15,7 @@ mod tests;
 mod totalizer;
 mod walk;
 
-pub use self::branching::{Branching, Estimate, Explored};
+pub use self::branching::{Branching, Explored};
 pub use self::core_guided::{CoreGuided, Solved};
 pub use self::local::LocalSearch;
 pub use self::walk::Cube;

@@ -76,14 +76,12 @@ fn start(space: &mut Workspace, multiset: &[Uses], rations: &[Uses]) -> Result<b
 
 /// Grows a multiset that [`test`] found to fail with these rations, and returns what had to be held back.
 ///
-/// The `favoured` arcs are let in first. With a `depth` of 0 the landmark is among the arcs that prune next; each further
-/// level first lets in one round.
+/// The `favoured` arcs are let in first, and so tend to stay out of the landmark.
 pub fn cut(
     space: &mut Workspace,
     multiset: &[Uses],
     rations: &[Uses],
     favoured: Vec<ArcId>,
-    depth: usize,
 ) -> Result<Landmark, Stopped> {
     // Between them, these three put in the queue every arc that has something to prune in some order of the rations.
     start(space, multiset, rations)?;
@@ -92,12 +90,10 @@ pub fn cut(
 
     let mut landmark = rations.iter().map(|&Uses { arc, count }| Uses { arc, count: count + 1 }).collect_vec();
     admit(space, favoured, rations, &mut landmark)?;
-    for level in 0..=depth {
-        let mut waiting = std::mem::take(&mut space.gate.waiting);
-        space.rng.shuffle(&mut waiting);
-        space.gate.is_open = level == depth;
-        admit(space, waiting, rations, &mut landmark)?;
-    }
+    let mut waiting = std::mem::take(&mut space.gate.waiting);
+    space.rng.shuffle(&mut waiting);
+    space.gate.is_open = true;
+    admit(space, waiting, rations, &mut landmark)?;
     landmark.sort_unstable();
     Ok(landmark)
 }

@@ -1,23 +1,26 @@
 //! The lower bound: a smallest multiset of arcs that meets all known landmarks is either an explanation, or the source
 //! of another landmark.
 
+use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
-use hashbrown::HashMap;
+use hashbrown::DefaultHashBuilder;
+use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::Bounds;
-use super::landmark::{self, Test};
+use super::landmark::{self, Landmark, Test};
 use super::order::Uses;
 use super::workspace::Workspace;
-use crate::hitting_set::{Branching, Element, Estimate, Explored, LocalSearch};
+use crate::hitting_set::{Branching, Element, Explored, LocalSearch};
 use crate::limits::{Stop, Stopped};
 use crate::network::ArcId;
 
 /// About how many entries of a hitting-set problem are visited in the time of one revise.
 const ENTRIES_PER_REVISE: u64 = 10;
-/// The most rounds that are let in before a landmark is cut.
-const MAX_DEPTH: usize = 9;
+/// A landmark is the best of one more try for each time that the exact search has cost so many cuts, up to a limit.
+const CUTS_PER_TRY: u64 = 100;
+const MAX_TRIES: u64 = 12;
 /// The swaps after which the local search gives up on a size.
 const SWAPS: usize = 100;
 /// The work of one turn at the exact search: an eighth of all its turns so far, but within these limits.
@@ -34,10 +37,9 @@ struct Spent {
 pub struct Prover {
     exact: Branching,
     local: LocalSearch,
-    estimate: Estimate,
-    /// An element is one use of an arc, and requires the use before it. All threads number them alike.
-    uses: Vec<Uses>,
-    elements: HashMap<Uses, Element>,
+    /// An element is one use of an arc, and requires the use before it. Each has its number of landmarks, and all threads
+    /// list them in the same order.
+    elements: IndexMap<Uses, usize, DefaultHashBuilder>,
     /// How many of the shared landmarks it has taken in.
     imported: usize,
     /// The steps of an explanation that are not in its hitting set: 1 if the last step is free, or 0.
@@ -45,20 +47,26 @@ pub struct Prover {
     /// The size of the hitting sets being refuted: the smallest that the local search still finds.
     size: usize,
     spent: Spent,
+    /// The landmarks that it has cut, shared or not.
+    cuts: u64,
     /// The nodes allowed to the next search for an order.
     nodes: usize,
 }
 
 impl Prover {
     pub fn new(space: &mut Workspace) -> Self {
-        let (exact, estimate, uses, elements, spent) = Default::default();
+        let (exact, elements, spent) = Default::default();
         let (local, uncounted) = (LocalSearch::new(space.rng.u64(..)), space.gate.last_is_free.into());
-        Self { exact, local, estimate, uses, elements, imported: 0, uncounted, size: 0, spent, nodes: 500 }
+        Self { exact, local, elements, imported: 0, uncounted, size: 0, spent, cuts: 0, nodes: 500 }
     }
 
     /// The arcs of the latest hitting set.
     pub fn candidate(&self) -> Vec<ArcId> {
-        self.local.chosen().iter().map(|&element| self.uses[element as usize].arc).collect()
+        self.chosen().map(|uses| uses.arc).collect()
+    }
+
+    fn chosen(&self) -> impl Iterator<Item = Uses> {
+        self.local.chosen().iter().map(|&element| self.elements.keys()[element as usize])
     }
 
     fn work(&self) -> u64 {
@@ -68,9 +76,8 @@ impl Prover {
     pub fn step(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
         self.import(bounds);
         let before = self.work();
-        if 4 * self.spent.relaxing <= self.spent.cutting {
-            self.estimate = self.exact.relax((bounds.upper() - self.uncounted) as u64);
-            bounds.raise(self.estimate.bound as usize + self.uncounted);
+        if 12 * self.spent.relaxing <= self.spent.cutting {
+            bounds.raise(self.exact.relax((bounds.upper() - self.uncounted) as u64) as usize + self.uncounted);
             self.spent.relaxing += self.work() - before;
         }
         let (least, most) = (bounds.lower() - self.uncounted, bounds.upper().saturating_sub(1 + self.uncounted));
@@ -113,38 +120,44 @@ impl Prover {
     /// Offers the local search's hitting set as an explanation, or shares a landmark that it misses.
     fn refute(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
         let before = space.network.work;
-        let chosen = self.local.chosen().iter().map(|&element| self.uses[element as usize]);
-        let multiset = chosen.sorted_unstable().rev().dedup_by(|a, b| a.arc == b.arc).collect_vec();
+        let multiset = self.chosen().sorted_unstable().rev().dedup_by(|a, b| a.arc == b.arc).collect_vec();
         let Test::Fails(rations) = landmark::test(space, &multiset, self.nodes, |steps| bounds.offer(steps))? else {
             self.nodes = self.nodes.saturating_add(self.nodes / 2);
             return Ok(());
         };
-        let depth = if rations.is_empty() { space.rng.usize(..=MAX_DEPTH) } else { 0 };
-        let favoured = self.favoured(&mut space.rng);
-        bounds.share(landmark::cut(space, &multiset, &rations, favoured, depth)?);
+        // Once the exact search is dear, it pays to choose among landmarks: the short, with rare elements, slow it least.
+        let one_cut = self.spent.cutting / self.cuts.max(1) + 1;
+        let tries = (self.spent.solving / (CUTS_PER_TRY * one_cut)).clamp(1, MAX_TRIES);
+        let cut = |_| {
+            let favoured = self.commonest_first(&mut space.rng);
+            landmark::cut(space, &multiset, &rations, favoured)
+        };
+        let landmarks: Vec<_> = (0..tries).map(cut).try_collect()?;
+        landmarks
+            .into_iter()
+            .min_by_key(|landmark| self.weight(landmark))
+            .into_iter()
+            .for_each(|best| bounds.share(best));
+        self.cuts += tries;
         self.spent.cutting += space.network.work - before;
         Ok(())
     }
 
-    /// Arcs to keep out of a landmark. One without the arcs that the relaxation uses, or could use for free, cuts off its
-    /// fractional solution too; but it tends to be longer, so a third of the cuts favour nothing.
-    fn favoured(&self, rng: &mut fastrand::Rng) -> Vec<ArcId> {
-        let Estimate { usage, reduced, .. } = &self.estimate;
-        let (rule, level) = (rng.u8(..3), rng.f64());
-        let is_favoured = |&element: &usize| match rule {
-            0 => usage[element] > 0.02 + 0.3 * level,
-            1 => reduced[element] < 0.5 * level,
-            _ => false,
-        };
-        let by_usage = (0..usage.len())
-            .filter(is_favoured)
-            .sorted_by_cached_key(|&element| (-1000.0 * usage[element] * (1.0 + rng.f64())) as i64);
-        by_usage.map(|element| self.uses[element].arc).unique().collect()
+    /// The arcs of the known landmarks, with some noise in their order. Letting them in first keeps them out of the next
+    /// landmark, and landmarks that overlap little add up to a high bound.
+    fn commonest_first(&self, rng: &mut fastrand::Rng) -> Vec<ArcId> {
+        let rank = |&(_, &count): &(&Uses, &usize)| Reverse(count * rng.usize(100..200));
+        self.elements.iter().sorted_by_cached_key(rank).map(|(uses, _)| uses.arc).unique().collect()
+    }
+
+    fn weight(&self, landmark: &Landmark) -> usize {
+        landmark.iter().map(|uses| 1 + self.imported / 50 + self.elements.get(uses).unwrap_or(&0)).sum()
     }
 
     fn import(&mut self, bounds: &Bounds<'_>) {
         for landmark in bounds.landmarks_from(self.imported) {
             let set = landmark.iter().map(|&uses| self.element(uses)).collect_vec();
+            set.iter().for_each(|&element| self.elements[element as usize] += 1);
             self.exact.add_set(&set);
             self.local.add_set(&set);
             self.imported += 1;
@@ -152,13 +165,12 @@ impl Prover {
     }
 
     fn element(&mut self, uses: Uses) -> Element {
-        if let Some(&element) = self.elements.get(&uses) {
-            return element;
+        if let Some(element) = self.elements.get_index_of(&uses) {
+            return element as Element;
         }
         let earlier = (uses.count > 1).then(|| self.element(Uses { count: uses.count - 1, ..uses }));
         self.local.add_element(earlier);
-        self.uses.push(uses);
         self.exact.add_element(1, earlier);
-        *self.elements.entry(uses).or_insert(self.uses.len() as Element - 1)
+        self.elements.insert_full(uses, 0).0 as Element
     }
 }
