@@ -12,8 +12,9 @@ use crate::network::ArcId;
 const SOLO_WORK: u64 = 30_000;
 /// Each thread has a copy of the network and of the landmarks.
 const MAX_THREADS: usize = 8;
-/// The upper bound is stale once the work since it last fell passes this, and twice the work before.
+/// The upper bound is stale once the work and the attempts since it last fell pass these, and twice the work before.
 const FRESH_WORK: u64 = 200_000;
+const FRESH_ATTEMPTS: usize = 50;
 
 /// What a unit of work is charged to each task. The task with the least charges goes next.
 const PROVING: u64 = 8;
@@ -55,7 +56,7 @@ struct Crew {
 impl Crew {
     fn work(&mut self, space: &mut Workspace, bounds: &Bounds<'_>, amount: u64) -> Result<(), Stopped> {
         let (start, [mut improving, mut proving, mut searching]) = (space.network.work, [0_u64; 3]);
-        let (mut upper, mut improved_at) = (bounds.upper(), 0);
+        let (mut upper, mut improved_at, mut attempts) = (bounds.upper(), 0, 0);
         loop {
             let done = space.network.work - start;
             if done >= amount {
@@ -63,7 +64,7 @@ impl Crew {
             }
             space.network.stop.poll()?;
             if bounds.upper() < upper {
-                (upper, improved_at) = (bounds.upper(), done);
+                (upper, improved_at, attempts) = (bounds.upper(), done, 0);
             }
             let (account, price);
             if let Some(forward) = self.forward.as_mut().filter(|_| searching < proving) {
@@ -74,7 +75,8 @@ impl Crew {
                     self.forward = None;
                 }
             } else if improving <= proving {
-                let is_stale = done > 3 * improved_at + FRESH_WORK;
+                attempts += 1;
+                let is_stale = done > 3 * improved_at + FRESH_WORK && attempts > FRESH_ATTEMPTS;
                 (account, price) = (&mut improving, if is_stale { IMPROVING_WHEN_STALE } else { IMPROVING });
                 self.improver.step(space, bounds, &self.prover.candidate())?;
             } else {
