@@ -21,7 +21,8 @@ const DENSE_CELLS: usize = 400_000;
 /// How far the search of a cube got.
 pub struct Explored {
     pub found: Option<Vec<Element>>,
-    /// What is not refuted, deepest last. The rest stays refuted when more sets are added.
+    /// What is not refuted, deepest last. The rest stays refuted when more sets and elements are added, unless a new
+    /// element requires an old one.
     pub open: Vec<Cube>,
 }
 

@@ -3,8 +3,6 @@
 
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch};
-
 use super::tuples::Tuples;
 use super::wide::Scope;
 use crate::bits;
@@ -75,12 +73,6 @@ impl Table {
     }
 
     pub fn filter(&mut self, scope: &mut Scope<'_>, scratch: &mut Scratch) -> bool {
-        // All that is inlined here is compiled once for each width of vector.
-        dispatch!(Level::new(), _ => self.filter_inlined(scope, scratch))
-    }
-
-    #[inline(always)]
-    fn filter_inlined(&mut self, scope: &mut Scope<'_>, scratch: &mut Scratch) -> bool {
         self.find_valid(scope, scratch);
         if !self.masks.supports {
             return self.filter_conflicts(scope, scratch);
@@ -105,7 +97,6 @@ impl Table {
         true
     }
 
-    #[inline(always)]
     fn find_valid(&self, scope: &Scope<'_>, scratch: &mut Scratch) {
         let masks = &*self.masks;
         scratch.places.clear();
@@ -132,7 +123,6 @@ impl Table {
     }
 
     /// A value has a support unless every tuple that it is in is a conflict.
-    #[inline(always)]
     fn filter_conflicts(&self, scope: &mut Scope<'_>, scratch: &Scratch) -> bool {
         let product =
             (0..scope.len()).fold(1_usize, |product, at| product.saturating_mul(bits::count(scope.domain(at))));
@@ -154,7 +144,6 @@ impl Table {
 
 impl Scratch {
     /// Intersects the valid tuples with the union of `masks`, or, if `invert` is all ones, with its complement.
-    #[inline(always)]
     fn restrict<'a>(&mut self, masks: impl Iterator<Item = &'a [u64]>, invert: u64) {
         self.union.clear();
         self.union.resize(self.places.len(), 0);

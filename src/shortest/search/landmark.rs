@@ -83,7 +83,7 @@ pub fn cut(
     rations: &[Uses],
     favoured: Vec<ArcId>,
 ) -> Result<Landmark, Stopped> {
-    // Between them, these three put in the queue every arc that has something to prune in some order of the rations.
+    // Between them, these three leave waiting every arc that has something to prune in some order of the rations.
     start(space, multiset, rations)?;
     Ordering::new(space, rations, usize::MAX).search()?;
     space.openings.iter().for_each(|&arc| _ = space.gate.admits(arc));

@@ -18,7 +18,7 @@ use crate::network::ArcId;
 
 /// About how many entries of a hitting-set problem are visited in the time of one revise.
 const ENTRIES_PER_REVISE: u64 = 10;
-/// A landmark is the best of one more try for each time that the exact search has cost so many cuts, up to a limit.
+/// A landmark gets one try for each time that the exact search has cost as much as so many cuts, up to a limit.
 const CUTS_PER_TRY: u64 = 100;
 const MAX_TRIES: u64 = 12;
 /// The swaps after which the local search gives up on a size.
@@ -103,13 +103,13 @@ impl Prover {
 
     /// Takes a turn at lifting the lower bound by one. If a hitting set stands in the way, the local search moves to it.
     fn solve(&mut self, bounds: &Bounds<'_>, stop: &Stop) -> bool {
-        let Some((length, cube)) = bounds.claim() else { return false };
+        let Some(claim) = bounds.claim() else { return false };
         // The cube may name elements that another thread has met first.
         self.import(bounds);
-        let (before, size) = (self.work(), length - self.uncounted);
+        let (before, size) = (self.work(), claim.length - self.uncounted);
         let turn = (self.spent.solving / 8).clamp(*TURN.start(), *TURN.end());
-        let Explored { found, open } = self.exact.explore(&cube, size as u64, turn * ENTRIES_PER_REVISE, stop);
-        bounds.settle(length, open);
+        let Explored { found, open } = self.exact.explore(&claim.cube, size as u64, turn * ENTRIES_PER_REVISE, stop);
+        bounds.settle(claim, open);
         self.spent.solving += self.work() - before;
         let Some(elements) = found else { return false };
         self.local.restart_from(&elements);
@@ -128,16 +128,15 @@ impl Prover {
         // Once the exact search is dear, it pays to choose among landmarks: the short, with rare elements, slow it least.
         let one_cut = self.spent.cutting / self.cuts.max(1) + 1;
         let tries = (self.spent.solving / (CUTS_PER_TRY * one_cut)).clamp(1, MAX_TRIES);
-        let cut = |_| {
+        let mut cut = || {
             let favoured = self.commonest_first(&mut space.rng);
             landmark::cut(space, &multiset, &rations, favoured)
         };
-        let landmarks: Vec<_> = (0..tries).map(cut).try_collect()?;
-        landmarks
-            .into_iter()
-            .min_by_key(|landmark| self.weight(landmark))
-            .into_iter()
-            .for_each(|best| bounds.share(best));
+        let mut best = cut()?;
+        for _ in 1..tries {
+            best = std::cmp::min_by_key(best, cut()?, |landmark| self.weight(landmark));
+        }
+        bounds.share(best);
         self.cuts += tries;
         self.spent.cutting += space.network.work - before;
         Ok(())
