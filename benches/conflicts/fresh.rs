@@ -12,7 +12,7 @@ const MISTAKE_ODDS: u32 = 12;
 /// A conflict that shows within so many rounds of simultaneous revises is too plain to keep. The second number
 /// is for networks that have no other conflicts.
 const PLAIN_ROUNDS: [usize; 2] = [2, 1];
-const ATTEMPTS: usize = 200;
+const ATTEMPTS: usize = 2000;
 
 pub struct Generator<'a> {
     model: &'a Model,
