@@ -122,6 +122,14 @@ fn a_written_network_reads_back() {
 }
 
 #[test]
+fn an_unbounded_domain_reads_back() {
+    let (mut model, mut text) = (Model::new(), Vec::new());
+    let x = model.variable("x", wipeout::ValueSet::single(0).complement()).unwrap();
+    write_xcsp3(&model, &mut text).unwrap();
+    assert_eq!(Model::parse("x.xml", std::str::from_utf8(&text).unwrap()).unwrap()[x].domain(), model[x].domain());
+}
+
+#[test]
 fn every_strategy_reaches_the_goal_and_none_beats_the_optimum() {
     let wasteful = Tally::default();
     for_seeds(200, |rng| {

@@ -194,3 +194,13 @@ fn other_formats_take_no_data() {
     let error = Model::read_with_data(path("sample.fzn"), &[path("timetable.dzn")]).unwrap_err();
     assert!(error.to_string().contains("only a MiniZinc model takes data files"));
 }
+
+#[test]
+fn flatzinc_that_is_cut_short_passes_for_minizinc_only_with_a_warning() {
+    if skipped() {
+        return;
+    }
+    let text = "var 1..3: x;\nvar 1..3: y;\nconstraint int_lt(x, y);\n";
+    assert!(Model::parse("standard input", text).unwrap().warnings().concat().contains("no solve item"));
+    assert!(Model::parse("model.mzn", text).unwrap().warnings().is_empty());
+}
