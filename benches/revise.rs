@@ -5,7 +5,7 @@
 mod obvious;
 
 use std::hint::black_box;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use fastrand::Rng;
@@ -26,21 +26,26 @@ fn measure(
     let constraint = model.post(build(&x, &mut rng)).expect("a valid constraint");
     let states =
         (0..64).map(|_| x.iter().map(|_| rng.choose_multiple(0..values as i64, kept)).collect_vec()).collect_vec();
-    let compiled = Network::new(&model);
-    let mut networks = vec![compiled; states.len()];
-    for (network, state) in networks.iter_mut().zip(&states) {
-        x.iter()
-            .zip(state)
-            .for_each(|(&variable, values)| network.restrict(variable, &values.iter().copied().collect()));
-    }
+    let mut networks = vec![Network::new(&model); states.len()];
+    let declared = networks[0].checkpoint();
     let mut group = criterion.benchmark_group(name);
     let mut turns = (0..states.len()).cycle();
     group.bench_function("tuned", |bencher| {
-        bencher.iter(|| {
-            let network = &mut networks[turns.next().unwrap_or(0)];
-            let start = network.checkpoint();
-            black_box(network.revise(x[0], constraint));
-            network.undo(start);
+        bencher.iter_custom(|revises| {
+            let (passes, mut elapsed) = (revises.div_ceil(states.len() as u64), Duration::ZERO);
+            for shift in turns.by_ref().take(passes as usize) {
+                // A network remembers its last result, so each gets another state for every pass.
+                for (network, state) in networks.iter_mut().zip(states.iter().cycle().skip(shift)) {
+                    network.undo(declared);
+                    x.iter()
+                        .zip(state)
+                        .for_each(|(&id, values)| network.restrict(id, &values.iter().copied().collect()));
+                }
+                let start = Instant::now();
+                networks.iter_mut().for_each(|network| _ = black_box(network.revise(x[0], constraint)));
+                elapsed += start.elapsed();
+            }
+            elapsed.mul_f64(revises as f64 / (passes * states.len() as u64) as f64)
         });
     });
     group.bench_function("obvious", |bencher| {

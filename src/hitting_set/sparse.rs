@@ -1,15 +1,24 @@
 //! Branch and bound on the Lagrangian bound, for a cover of any size. It reduces and splits the cover, and hands each
-//! part that is small enough to the [dense](super::dense) search.
+//! part that is small and dense enough to the [dense](super::dense) search.
 
 use itertools::Itertools;
 
 use super::cover::{Choice, Cover};
-use super::dense;
 use super::relaxation::{MARGIN, Relaxation};
 use super::walk::{Found, Walk};
+use super::{Element, dense};
+use crate::limits::Stopped;
 
 /// Rounds of ascent at the root of the tree, and at any other node.
 const ROUNDS: [usize; 2] = [200, 30];
+/// The dense search needs one entry in so many cells. A sparser cover keeps shrinking under reductions, which it lacks.
+const SPARSEST: usize = 16;
+
+enum Advance {
+    /// The names of columns that cover all rows, or `None` if there are none within the limit.
+    Decided(Option<Vec<Element>>),
+    Chose(Vec<Choice>),
+}
 
 pub struct Tree<'a> {
     /// By row name.
@@ -36,46 +45,10 @@ impl Tree<'_> {
                 && choices.iter().filter(|&&choice| choice == Choice::Dropped).count() <= choices.len() / 8
             {
                 cover = cover.remainder(&choices, rows);
-                (choices, rows) = (vec![Choice::Open; cover.costs.len()], cover.all_rows());
-                let component = cover.smallest_component();
-                if component.is_none() && (1..=self.dense_cells).contains(&(cover.rows.len() * cover.costs.len())) {
-                    let found = dense::search(&cover, limit, depth, &mut self.walk)?;
-                    return Ok(found.map(|columns| [taken, columns].concat()));
-                }
-                let Some(relaxation) = self.relax(&cover, limit, ROUNDS[depth.min(1)]) else {
-                    return Ok(None);
-                };
-                if fix(&relaxation, limit, &mut choices) {
-                    // The choices are applied below.
-                } else if let Some(component) = component
-                    && let Ok(cheapest) = self.cheapest(cover.remainder(&choices, component), limit, depth)
-                {
-                    let Some(columns) = cheapest else { return Ok(None) };
-                    cover
-                        .column_names
-                        .iter()
-                        .positions(|name| columns.contains(name))
-                        .for_each(|column| choices[column] = Choice::Taken);
-                } else {
-                    let column = branching_column(&cover, &relaxation);
-                    let name = cover.column_names[column];
-                    let fork = self.walk.take(name, depth)?;
-                    choices[column] = Choice::Taken;
-                    if let Some(rest) = limit.checked_sub(cover.costs[column]) {
-                        let prices = cover.row_names.iter().map(|&name| self.prices[name as usize]).collect_vec();
-                        if let Some(columns) =
-                            self.search(cover.remainder(&choices, cover.all_rows()), rest, depth + 1)?
-                        {
-                            return Ok(Some([taken, columns, vec![name]].concat()));
-                        }
-                        cover
-                            .row_names
-                            .iter()
-                            .zip(prices)
-                            .for_each(|(&name, price)| self.prices[name as usize] = price);
-                    }
-                    choices[column] = Choice::Dropped;
-                    self.walk.do_without(fork);
+                rows = cover.all_rows();
+                match self.advance(&cover, limit, depth)? {
+                    Advance::Decided(found) => return Ok(found.map(|columns| [taken, columns].concat())),
+                    Advance::Chose(made) => choices = made,
                 }
             }
             for column in choices.iter().positions(|&choice| choice == Choice::Taken) {
@@ -85,6 +58,44 @@ impl Tree<'_> {
             }
             cover = cover.remainder(&choices, rows);
         }
+    }
+
+    /// Takes a step on a cover that reductions no longer shrink: by its bound, by a component, or by branching.
+    fn advance(&mut self, cover: &Cover, limit: u64, depth: usize) -> Result<Advance, Stopped> {
+        let (component, cells) = (cover.smallest_component(), cover.rows.len() * cover.costs.len());
+        if component.is_none() && (1..=self.dense_cells.min(SPARSEST * cover.rows.items())).contains(&cells) {
+            return dense::search(cover, limit, depth, &mut self.walk).map(Advance::Decided);
+        }
+        let Some(relaxation) = self.relax(cover, limit, ROUNDS[depth.min(1)]) else {
+            return Ok(Advance::Decided(None));
+        };
+        let mut choices = vec![Choice::Open; cover.costs.len()];
+        if fix(&relaxation, limit, &mut choices) {
+            return Ok(Advance::Chose(choices));
+        }
+        // A component that runs out of work is branched on like the rest, so that the search can be resumed.
+        if let Some(component) = component
+            && let Ok(cheapest) = self.cheapest(cover.remainder(&choices, component), limit, depth)
+        {
+            let Some(names) = cheapest else { return Ok(Advance::Decided(None)) };
+            let columns = cover.column_names.iter().positions(|name| names.contains(name));
+            columns.for_each(|column| choices[column] = Choice::Taken);
+            return Ok(Advance::Chose(choices));
+        }
+        let column = branching_column(cover, &relaxation);
+        let name = cover.column_names[column];
+        let fork = self.walk.take(name, depth)?;
+        if let Some(rest) = limit.checked_sub(cover.costs[column]) {
+            choices[column] = Choice::Taken;
+            let prices = cover.row_names.iter().map(|&name| self.prices[name as usize]).collect_vec();
+            if let Some(names) = self.search(cover.remainder(&choices, cover.all_rows()), rest, depth + 1)? {
+                return Ok(Advance::Decided(Some([names, vec![name]].concat())));
+            }
+            cover.row_names.iter().zip(prices).for_each(|(&name, price)| self.prices[name as usize] = price);
+        }
+        self.walk.do_without(fork);
+        choices[column] = Choice::Dropped;
+        Ok(Advance::Chose(choices))
     }
 
     /// `None` if the bound is above the limit.
