@@ -7,14 +7,11 @@ use itertools::Itertools;
 
 use super::Element;
 use super::cover::{Choice, Cover};
-use super::relaxation::{MARGIN, Relaxation};
 use super::sparse::Tree;
 use super::walk::{Cube, Walk};
 use crate::limits::{Stop, Stopped};
 use crate::lists::Lists;
 
-/// Rounds of ascent for an estimate.
-const ROUNDS: usize = 60;
 /// The most rows times columns for a tableau. Beyond it, the first pivots cost more than the Lagrangian bound.
 const DENSE_CELLS: usize = 400_000;
 
@@ -32,8 +29,6 @@ pub struct Branching {
     requires: Vec<Option<Element>>,
     required_by: Vec<Vec<Element>>,
     sets: Vec<Vec<Element>>,
-    /// The price of each set, kept from call to call.
-    prices: Vec<f64>,
     /// Matrix entries visited so far.
     pub work: u64,
     dense_cells: usize,
@@ -47,8 +42,8 @@ impl Default for Branching {
 
 impl Branching {
     pub(super) fn dense_up_to(dense_cells: usize) -> Self {
-        let (costs, requires, required_by, sets, prices) = Default::default();
-        Self { costs, requires, required_by, sets, prices, work: 0, dense_cells }
+        let (costs, requires, required_by, sets) = Default::default();
+        Self { costs, requires, required_by, sets, work: 0, dense_cells }
     }
 
     /// Adds an element that can be chosen only together with the one it `requires`, which nothing else may require.
@@ -64,7 +59,6 @@ impl Branching {
 
     pub fn add_set(&mut self, set: &[Element]) {
         self.sets.push(set.to_vec());
-        self.prices.push(0.0);
     }
 
     fn cover(&mut self) -> Cover {
@@ -82,14 +76,6 @@ impl Branching {
         Cover::new(rows, self.costs.clone())
     }
 
-    /// Raises the relaxation's bound toward `limit`, and returns it: no hitting set costs less.
-    pub fn relax(&mut self, limit: u64) -> u64 {
-        let cover = self.cover();
-        let (relaxation, work) = Relaxation::ascend(&cover, &mut self.prices, limit as f64 - 1.0 + MARGIN, ROUNDS);
-        self.work += work;
-        (relaxation.bound - MARGIN).ceil().max(0.0) as u64
-    }
-
     /// A hitting set that costs at most `limit`, if there is one. Gives up after about so much `work`.
     pub fn find(&mut self, limit: u64, work: u64, stop: &Stop) -> Result<Option<Vec<Element>>, Stopped> {
         match self.explore(&Cube::default(), limit, work, stop) {
@@ -104,8 +90,11 @@ impl Branching {
         let (cover, mut choices) = (self.cover(), vec![Choice::Open; self.costs.len()]);
         cube.choices().iter().for_each(|&(element, choice)| choices[element as usize] = choice);
         let taken = choices.iter().positions(|&choice| choice == Choice::Taken).collect_vec();
-        let mut tree =
-            Tree { prices: self.prices.clone(), walk: Walk::new(cube, work, stop), dense_cells: self.dense_cells };
+        let mut tree = Tree {
+            prices: vec![0.0; self.sets.len()],
+            walk: Walk::new(cube, work, stop),
+            dense_cells: self.dense_cells,
+        };
         let result = match limit.checked_sub(taken.iter().map(|&column| self.costs[column]).sum()) {
             Some(rest) => tree.search(cover.remainder(&choices, cover.all_rows()), rest, 0),
             None => Ok(None),

@@ -38,7 +38,6 @@ fn the_solvers_agree_with_brute_force_as_sets_arrive() {
             let Solved::Optimal(found) = exact.solve(u64::MAX) else { panic!("no hitting set") };
             assert!(hits(mask(&found), &sets) && closed(mask(&found)));
             assert_eq!(cost(mask(&found)), best);
-            assert!(branching.relax(best + 5) <= best);
             let mut within =
                 |limit| branching.find(limit, u64::MAX, &Stop::default()).unwrap().map(|found| mask(&found));
             assert!(within(best).is_some_and(|found| hits(found, &sets) && closed(found) && cost(found) == best));

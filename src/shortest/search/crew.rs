@@ -78,7 +78,7 @@ impl Crew {
                 attempts += 1;
                 let is_stale = done > 3 * improved_at + FRESH_WORK && attempts > FRESH_ATTEMPTS;
                 (account, price) = (&mut improving, if is_stale { IMPROVING_WHEN_STALE } else { IMPROVING });
-                self.improver.step(space, bounds, &self.prover.candidate())?;
+                self.improver.step(space, bounds)?;
             } else {
                 (account, price) = (&mut proving, PROVING);
                 self.prover.step(space, bounds)?;

@@ -26,11 +26,10 @@ const SWAPS: usize = 100;
 /// The work of one turn at the exact search: an eighth of all its turns so far, but within these limits.
 const TURN: RangeInclusive<u64> = 20_000..=2_000_000;
 
-/// The work spent on each task, by which the others are rationed.
+/// The work spent on each task, by which they are balanced.
 #[derive(Default)]
 struct Spent {
     cutting: u64,
-    relaxing: u64,
     solving: u64,
 }
 
@@ -60,15 +59,6 @@ impl Prover {
         Self { exact, local, elements, imported: 0, uncounted, size: 0, spent, cuts: 0, nodes: 500 }
     }
 
-    /// The arcs of the latest hitting set.
-    pub fn candidate(&self) -> Vec<ArcId> {
-        self.chosen().map(|uses| uses.arc).collect()
-    }
-
-    fn chosen(&self) -> impl Iterator<Item = Uses> {
-        self.local.chosen().iter().map(|&element| self.elements.keys()[element as usize])
-    }
-
     fn work(&self) -> u64 {
         (self.local.work + self.exact.work) / ENTRIES_PER_REVISE
     }
@@ -76,10 +66,6 @@ impl Prover {
     pub fn step(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
         self.import(bounds);
         let before = self.work();
-        if 12 * self.spent.relaxing <= self.spent.cutting {
-            bounds.raise(self.exact.relax((bounds.upper() - self.uncounted) as u64) as usize + self.uncounted);
-            self.spent.relaxing += self.work() - before;
-        }
         let (least, most) = (bounds.lower() - self.uncounted, bounds.upper().saturating_sub(1 + self.uncounted));
         let mut found = self.hit(least, most);
         if !found || (least < self.size && self.spent.solving <= self.spent.cutting) {
@@ -120,7 +106,8 @@ impl Prover {
     /// Offers the local search's hitting set as an explanation, or shares a landmark that it misses.
     fn refute(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
         let before = space.network.work;
-        let multiset = self.chosen().sorted_unstable().rev().dedup_by(|a, b| a.arc == b.arc).collect_vec();
+        let chosen = self.local.chosen().iter().map(|&element| self.elements.keys()[element as usize]);
+        let multiset = chosen.sorted_unstable().rev().dedup_by(|a, b| a.arc == b.arc).collect_vec();
         let Test::Fails(rations) = landmark::test(space, &multiset, self.nodes, |steps| bounds.offer(steps))? else {
             self.nodes = self.nodes.saturating_add(self.nodes / 2);
             return Ok(());

@@ -16,7 +16,7 @@ pub fn improve_until_stalled(space: &mut Workspace, bounds: &Bounds<'_>, start: 
     let (mut improver, mut stalled, mut improved_at) = (Improver::new(start), 0, space.network.work);
     while stalled < 200 + 20 * bounds.upper() && space.network.work - improved_at < PATIENCE {
         let before = bounds.upper();
-        improver.step(space, bounds, &[])?;
+        improver.step(space, bounds)?;
         (stalled, improved_at) =
             if bounds.upper() < before { (0, space.network.work) } else { (stalled + 1, improved_at) };
     }
@@ -35,20 +35,15 @@ impl Improver {
         Self { current: start, stalled: 0 }
     }
 
-    /// Tries once. The `hint`, if not empty, is a set of arcs that the lower bound has yet to tell from an explanation.
-    pub fn step(&mut self, space: &mut Workspace, bounds: &Bounds<'_>, hint: &[ArcId]) -> Result<(), Stopped> {
+    pub fn step(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
         let (length, rng) = (self.current.len(), &mut space.rng);
         let restart = self.stalled > 20 + 4 * length;
-        // Small changes stay with one conflict. The hint and a mere beginning may lead to another.
-        let (kept, banned) = match rng.u8(..10) {
-            _ if restart => (Vec::new(), None),
-            0..3 if !hint.is_empty() => (hint.to_vec(), None),
-            3 => (self.current[..rng.usize(..length)].to_vec(), None),
-            _ => {
-                let dropped = (0..rng.usize(1..=4)).map(|_| self.current[rng.usize(..length)]).collect_vec();
-                let kept = self.current.iter().copied().filter(|arc| !dropped.contains(arc));
-                (kept.collect(), rng.bool().then_some(dropped[0]))
-            }
+        let (kept, banned) = if restart {
+            (Vec::new(), None)
+        } else {
+            let dropped = (0..rng.usize(1..=4)).map(|_| self.current[rng.usize(..length)]).collect_vec();
+            let kept = self.current.iter().copied().filter(|arc| !dropped.contains(arc));
+            (kept.collect(), rng.bool().then_some(dropped[0]))
         };
         self.stalled += 1;
         let Some(found) = rebuild(space, &kept, banned)? else { return Ok(()) };
