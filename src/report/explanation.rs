@@ -3,7 +3,6 @@
 use itertools::Itertools;
 
 use super::phrase::{self, counted};
-use super::sharpen::Sharpener;
 use super::story::Story;
 use crate::explanation::{Conclusion, Explanation, Goal, Method, Status};
 use crate::model::{ConstraintId, Model};
@@ -12,10 +11,10 @@ impl<'a> Story<'a> {
     pub fn of_explanation(explanation: &'a Explanation) -> Self {
         let Explanation { model, question, givens, steps, conclusion, .. } = explanation;
         let mut story = Self::new(model, givens);
-        let mut sharpener = Sharpener::new(model);
         for (at, step) in steps.iter().enumerate() {
             let conclusion = conclusion.filter(|_| at + 1 == steps.len());
-            let (premises, derived) = sharpener.revise(step, story.premises(&step.because), conclusion);
+            let plain = story.premises(&step.because);
+            let (premises, derived) = story.sharpener.revise(step, plain, conclusion);
             let [all, left] = [&step.removed, &step.remaining].map(|set| model[step.variable].set_text(set));
             story.add_step(
                 &[step.constraint],

@@ -60,6 +60,7 @@ pub struct Story<'a> {
     /// Closing sentences.
     pub remarks: Vec<String>,
     pub ledger: Ledger<'a>,
+    pub sharpener: Sharpener<'a>,
 }
 
 impl<'a> Story<'a> {
@@ -82,7 +83,7 @@ impl<'a> Story<'a> {
             Entry { constraints, premises: Vec::new(), effects, detail: None, in_full: None }
         };
         let givens = givens.iter().enumerate().map(entry).collect();
-        Self { model, verdict, measure, givens, steps, remarks, ledger }
+        Self { model, verdict, measure, givens, steps, remarks, ledger, sharpener }
     }
 
     /// The givens and then the steps.

@@ -56,14 +56,10 @@ impl<'a> Recogniser<'a> {
             return Err(Witness::Arity(id));
         }
         for &variable in scope {
-            match class {
-                Method::Degree2 if self.degrees[variable.index()] > 2 => {
-                    return Err(Witness::Degree(variable, self.degrees[variable.index()]));
-                }
-                _ if class != Method::Degree2 && self.many_valued[variable.index()] => {
-                    return Err(Witness::Domain(variable, self.network.domains.len(variable)));
-                }
-                _ => {}
+            if class == Method::Degree2 && self.degrees[variable.index()] > 2 {
+                return Err(Witness::Degree(variable, self.degrees[variable.index()]));
+            } else if class != Method::Degree2 && self.many_valued[variable.index()] {
+                return Err(Witness::Domain(variable, self.network.domains.len(variable)));
             }
         }
         // A monotone filter is enough for the monotone class alone.

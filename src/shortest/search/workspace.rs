@@ -125,7 +125,11 @@ impl Workspace {
         }
         self.agenda.wake(&self.network, since.unwrap_or(self.root), |_| true);
         let mut arcs = Vec::new();
-        self.network.propagate(&mut self.agenda, |_| false, |arc, _| !record(&mut arcs, arc, true))?;
+        let collect = |arc, _: &dyn Fn() -> bool| {
+            arcs.push(arc);
+            false
+        };
+        self.network.propagate(&mut self.agenda, |_| false, collect)?;
         arcs.dedup();
         Ok(arcs)
     }
