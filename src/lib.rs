@@ -17,41 +17,38 @@
 //! |---|---|
 //! | read or build a model | [`Model::read`]; [`Model::new`], [`Constraint`] and [`Op`] |
 //! | set the question and the limits | [`Options`] |
-//! | find a shortest sequence of revises | [`explain`], or an [`Explainer`] for many questions |
+//! | find a shortest sequence of revises | [`explain`], or a [`Session`] for many questions |
 //! | go beyond propagation | [`steps`] |
 //! | show or save an answer | [`Explanation::write`] and [`Derivation::write`] |
 //! | open and replay a saved one | [`Answer::read`] and [`check`] |
 //! | call `revise` yourself | [`Network`] |
 //! | study networks and strategies | [`classify`], [`compare`] and [`reductions`] |
 
-mod bits;
+// Each module uses only those before it in the table of docs/architecture.md.
+mod answer;
+mod base;
 mod check;
-pub mod compare;
-mod error;
-mod explanation;
+mod engine;
+mod explain;
 mod formats;
 mod hitting_set;
-mod limits;
-mod lists;
+mod lab;
 mod model;
-mod network;
-mod options;
-pub mod reductions;
+mod oracle;
+mod question;
 mod report;
-mod sat;
-mod shortest;
-mod steps;
+mod session;
 
-pub use check::{CheckError, Checkable, Fault, check, check_for};
-pub use error::Error;
-pub use explanation::{Answer, Deduction, Derivation, StepMethod, StepStatus};
-pub use explanation::{Conclusion, Explanation, Fact, Given, Goal, Method, Question, Revise, Source, Status, Step};
-pub use limits::{Cancel, Progress};
-pub use model::{
-    Assumption, Comparison, Condition, Constraint, ConstraintId, Expr, INFINITY, Model, Op, ValueSet, VarId, Variable,
-};
-pub use network::{Checkpoint, Network};
-pub use options::Options;
+pub use answer::{Answer, Classification, Deduction, Derivation, Membership, StepStatus};
+pub use answer::{Conclusion, Explanation, Fact, Given, Revise, Source, Status, Step};
+pub use base::error::Error;
+pub use base::limits::{Cancel, Progress};
+pub use base::refusal::{CheckError, Fault};
+pub use base::values::{INFINITY, ValueSet};
+pub use check::{Checkable, check, check_for, check_with};
+pub use engine::{Checkpoint, Network};
+pub use lab::{compare, reductions};
+pub use model::{Assumption, Comparison, Condition, Constraint, ConstraintId, Expr, Model, Op, VarId, Variable};
+pub use question::{BestStep, Costs, Goal, Grow, Method, Options, ProofVariant, Question, StepMethod};
 pub use report::{Format, Style, printable};
-pub use shortest::{Classification, Explainer, Membership, classify, explain};
-pub use steps::{BestStep, Costs, Grow, ProofVariant, steps};
+pub use session::{Explainer, Session, classify, explain, steps};

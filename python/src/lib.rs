@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wipeout::{Cancel, Explainer, Format, Style};
+use wipeout::{Cancel, Format, Session, Style};
 
 use crate::interrupt::interruptible;
 
@@ -18,12 +18,12 @@ use crate::interrupt::interruptible;
 #[pyclass(frozen, module = "wipeout._native")]
 struct Model {
     model: wipeout::Model,
-    explainer: Arc<Mutex<Explainer>>,
+    session: Arc<Mutex<Session>>,
 }
 
 impl From<wipeout::Model> for Model {
     fn from(model: wipeout::Model) -> Self {
-        Self { explainer: Arc::new(Mutex::new(Explainer::new(&model))), model }
+        Self { session: Arc::new(Mutex::new(Session::new(&model))), model }
     }
 }
 
@@ -44,18 +44,15 @@ impl Model {
     }
 
     fn explain(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {
-        let explainer = self.explainer.clone();
-        // A question that panicked took its network with it, so what the lock guards is still sound.
-        self.ask(keywords, move |_, options| explainer.lock().unwrap_or_else(PoisonError::into_inner).explain(options))
-            .map(|explanation| Answer(wipeout::Answer::Explanation(explanation)))
+        self.ask(keywords, Session::explain).map(|explanation| Answer(wipeout::Answer::Explanation(explanation)))
     }
 
     fn steps(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {
-        self.ask(keywords, wipeout::steps).map(|derivation| Answer(wipeout::Answer::Derivation(derivation)))
+        self.ask(keywords, Session::steps).map(|derivation| Answer(wipeout::Answer::Derivation(derivation)))
     }
 
     fn classify(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Classification> {
-        self.ask(keywords, wipeout::classify).map(Classification)
+        self.ask(keywords, Session::classify).map(Classification)
     }
 
     fn check_text(&self, py: Python<'_>, json: String, time_limit: f64) -> PyResult<()> {
@@ -71,11 +68,14 @@ impl Model {
     fn ask<T: Send + 'static>(
         &self,
         keywords: &Bound<'_, PyDict>,
-        answer: impl FnOnce(&wipeout::Model, &wipeout::Options) -> Result<T, wipeout::Error> + Send + 'static,
+        answer: impl FnOnce(&mut Session, &wipeout::Options) -> Result<T, wipeout::Error> + Send + 'static,
     ) -> PyResult<T> {
-        let (model, cancel) = (self.model.clone(), Cancel::new());
-        let options = options::read(&model, keywords)?.cancel_on(&cancel);
-        interruptible(keywords.py(), &cancel, move || answer(&model, &options))
+        let (session, cancel) = (self.session.clone(), Cancel::new());
+        let options = options::read(&self.model, keywords)?.cancel_on(&cancel);
+        // A question that panicked took its network with it, so what the lock guards is still sound.
+        interruptible(keywords.py(), &cancel, move || {
+            answer(&mut session.lock().unwrap_or_else(PoisonError::into_inner), &options)
+        })
     }
 
     fn check(
@@ -84,8 +84,9 @@ impl Model {
         time_limit: f64,
         open: impl FnOnce(&wipeout::Model) -> Result<wipeout::Answer, wipeout::Error> + Send + 'static,
     ) -> PyResult<()> {
-        let (model, time_limit) = (self.model.clone(), options::seconds(time_limit)?);
-        interruptible(py, &Cancel::new(), move || Ok(wipeout::check_for(&open(&model)?, time_limit)?))
+        let (model, cancel) = (self.model.clone(), Cancel::new());
+        let options = wipeout::Options::new().time_limit(options::seconds(time_limit)?).cancel_on(&cancel);
+        interruptible(py, &cancel, move || Ok(wipeout::check_with(&open(&model)?, &options)?))
     }
 }
 

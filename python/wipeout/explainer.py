@@ -20,7 +20,7 @@ Data: TypeAlias = Path | Iterable[Path]
 
 
 class Explainer:
-    """A model that is loaded once and asked many questions. `explain` compiles it only for the first.
+    """A model that is loaded once and asked many questions. It is compiled only for the first.
 
     Later changes to a CPMpy model do not reach it.
     """

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::decide::Witness;
-use super::error::{CheckError, Fault, ensure};
+use crate::base::refusal::{CheckError, Fault, ensure};
 use crate::model::{ConstraintId, Model, ValueSet, VarId};
 
 /// The most characters of a constraint or a set that a message quotes.

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::decide::{Witness, decide, first_unsupported, is_tiny, size, survivors};
 use super::domains::{Domains, some_value};
 use super::effort::{Effort, Undecided};
-use crate::explanation::Step;
+use crate::answer::Step;
 use crate::model::{Constraint, ConstraintId, ValueSet};
 
 /// The effort that the steps of one answer share: a few milliseconds.

@@ -7,10 +7,11 @@ use super::cite;
 use super::decide::decide;
 use super::domains::Domains;
 use super::effort::{Effort, Undecided};
-use super::error::{CheckError, Fault, ensure};
 use super::learning;
-use crate::explanation::{Deduction, Derivation, Fact, Given, Goal, Source, StepStatus};
+use crate::answer::{Deduction, Derivation, Fact, Given, Source, StepStatus};
+use crate::base::refusal::{CheckError, Fault, ensure};
 use crate::model::{Model, Relation, ValueSet};
+use crate::question::Goal;
 
 pub(super) fn check(derivation: &Derivation, mut effort: Effort<'_>) -> Result<(), CheckError> {
     let Derivation { model, status, steps, solution, .. } = derivation;

@@ -6,9 +6,9 @@ use hashbrown::HashSet;
 use super::decide::decide;
 use super::domains::Domains;
 use super::effort::Effort;
-use super::error::{CheckError, Fault, ensure};
 use super::{cite, unary};
-use crate::explanation::{Explanation, Fact, Given, Source};
+use crate::answer::{Explanation, Fact, Given, Source};
+use crate::base::refusal::{CheckError, Fault, ensure};
 use crate::model::{Assumption, ConstraintId, VarId};
 
 /// The sources that an answer's question makes free.

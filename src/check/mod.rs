@@ -12,7 +12,6 @@ mod decide;
 mod derivation;
 mod domains;
 mod effort;
-mod error;
 mod givens;
 mod learning;
 #[cfg(test)]
@@ -26,12 +25,13 @@ use std::time::{Duration, Instant};
 
 pub(crate) use self::derivation::Referee;
 use self::effort::Effort;
-use self::error::ensure;
-pub use self::error::{CheckError, Fault};
 use self::replay::Replay;
-use crate::explanation::{Answer, Derivation, Explanation, Goal, Status};
+use crate::answer::{Answer, Derivation, Explanation, Status};
+use crate::base::refusal::ensure;
+use crate::base::refusal::{CheckError, Fault};
+use crate::question::{Goal, Options};
 
-const TIME_LIMIT: Duration = Duration::from_secs(60);
+pub(crate) const TIME_LIMIT: Duration = Duration::from_secs(60);
 
 /// Replays an explanation against the meaning of its model's constraints, by reasoning that no solver shares.
 ///
@@ -54,6 +54,15 @@ pub fn check(answer: &impl Checkable) -> Result<(), CheckError> {
 pub fn check_for(answer: &impl Checkable, time_limit: Duration) -> Result<(), CheckError> {
     let start = Instant::now();
     answer.check_until(&|| start.elapsed() >= time_limit)
+}
+
+/// As [`check`], until the time limit of `options` or until they are cancelled.
+///
+/// # Errors
+/// As [`check`].
+pub fn check_with(answer: &impl Checkable, options: &Options) -> Result<(), CheckError> {
+    let stop = options.stop();
+    answer.check_until(&|| stop.is_due())
 }
 
 /// An [`Explanation`], a [`Derivation`] or an [`Answer`].

@@ -7,10 +7,11 @@ use super::completeness::Completeness;
 use super::decide::{Witness, decide};
 use super::domains::Domains;
 use super::effort::{Effort, Undecided};
-use super::error::{CheckError, Fault, ensure};
 use super::givens::Givens;
-use crate::explanation::{Conclusion, Explanation, Goal, Step};
+use crate::answer::{Conclusion, Explanation, Step};
+use crate::base::refusal::{CheckError, Fault, ensure};
 use crate::model::{Model, ValueSet, VarId, saturate};
+use crate::question::Goal;
 
 /// An explanation replayed up to some step. Always `current ⊆ shown ⊆ declared`.
 pub(super) struct Replay<'a> {

@@ -2,9 +2,10 @@
 
 use super::sealed::Replayed;
 use super::*;
+use crate::answer::{Conclusion, Fact, Given, Source, Step};
 use crate::check::random::model_of;
-use crate::explanation::{Conclusion, Fact, Given, Method, Question, Source, Step};
 use crate::model::{Assumption, Comparison, Constraint, ConstraintId, INFINITY, Model, Op, ValueSet, VarId};
+use crate::question::{Method, Question};
 
 const X: VarId = VarId(0);
 const Y: VarId = VarId(1);

@@ -4,8 +4,8 @@ use std::num::IntErrorKind;
 
 use compact_str::ToCompactString;
 
-use super::fault::{Parsed, on_line, quote, refuse};
 use super::limits::{MAX_ITEMS, MAX_VARIABLES};
+use crate::base::read_error::{Parsed, on_line, quote, refuse};
 use crate::model::{Constraint, Model, Sort, ValueSet, VarId, Variable};
 
 /// Whether the first line that is not a comment looks like a header.

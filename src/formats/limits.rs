@@ -2,10 +2,8 @@
 
 use std::cell::Cell;
 
-use super::fault::{Parsed, refuse};
+use crate::base::read_error::{Parsed, refuse};
 
-/// The most bytes in a file, before and after decompression.
-pub(super) const MAX_BYTES: usize = 512 << 20;
 /// The most variables, or array cells, in a model.
 pub(super) const MAX_VARIABLES: usize = 10_000_000;
 /// The most clauses, or XML elements, in a file.

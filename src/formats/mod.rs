@@ -1,9 +1,7 @@
 //! Readers of model files. What they accept is in `docs/formats.md`.
 
 mod dimacs;
-pub(crate) mod fault;
 mod flatzinc;
-mod input;
 mod limits;
 mod minizinc;
 #[cfg(test)]
@@ -13,9 +11,9 @@ mod xcsp3;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use self::fault::{Parsed, ReadError, refuse};
-pub(crate) use self::input::read_text;
 use self::limits::Budget;
+use crate::base::input::{self, read_text};
+use crate::base::read_error::{Parsed, ReadError, refuse};
 use crate::{Error, Model};
 
 impl Model {

@@ -9,8 +9,8 @@ use super::Element;
 use super::cover::{Choice, Cover};
 use super::sparse::Tree;
 use super::walk::{Cube, Walk};
-use crate::limits::{Stop, Stopped};
-use crate::lists::Lists;
+use crate::base::limits::{Stop, Stopped};
+use crate::base::lists::Lists;
 
 /// The most rows times columns for a tableau. Beyond it, the first pivots cost more than the Lagrangian bound.
 const DENSE_CELLS: usize = 400_000;

@@ -4,8 +4,8 @@
 
 use super::Element;
 use super::totalizer::Totalizer;
-use crate::limits::Stop;
-use crate::sat::{Lit, Sat};
+use crate::base::limits::Stop;
+use crate::base::sat::{Lit, Sat};
 
 /// The conflicts allowed to each attempt to drop a literal from a core.
 const SHRINK_CONFLICTS: u32 = 100;
@@ -102,7 +102,7 @@ impl CoreGuided {
             .filter(|&at| self.softs[at].weight > least && self.sat.failed(!self.softs[at].lit))
             .collect();
         core.sort_by_key(|&at| std::cmp::Reverse(self.softs[at].weight));
-        let core = self.sat.shrink_core(core, |&at| !self.softs[at].lit, &[], Some(SHRINK_CONFLICTS));
+        let core = self.sat.shrink_core(core, |&at| !self.softs[at].lit, &[], Some(SHRINK_CONFLICTS)).members;
         let Some(weight) = core.iter().map(|&at| self.softs[at].weight).min() else {
             self.lower_bound = u64::MAX;
             return;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 
 /// Rows to be covered by columns.
 #[derive(Clone, Debug)]

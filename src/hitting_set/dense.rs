@@ -6,7 +6,7 @@ use super::cover::Cover;
 use super::relaxation::MARGIN;
 use super::tableau::Tableau;
 use super::walk::{Found, Walk};
-use crate::bits;
+use crate::base::bits;
 
 /// The cover has a row.
 pub fn search(cover: &Cover, limit: u64, depth: usize, walk: &mut Walk<'_>) -> Found {

@@ -7,7 +7,7 @@ use super::cover::{Choice, Cover};
 use super::relaxation::{MARGIN, Relaxation};
 use super::walk::{Found, Walk};
 use super::{Element, dense};
-use crate::limits::Stopped;
+use crate::base::limits::Stopped;
 
 /// Rounds of ascent at the root of the tree, and at any other node.
 const ROUNDS: [usize; 2] = [200, 30];

@@ -8,7 +8,7 @@ use fearless_simd::{Level, dispatch, f32x16};
 use smallvec::SmallVec;
 
 use super::cover::Cover;
-use crate::bits;
+use crate::base::bits;
 
 /// Rows are padded to a multiple of this, so that they are whole vectors.
 const LANES: usize = 16;

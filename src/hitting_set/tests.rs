@@ -1,7 +1,7 @@
 //! The solvers against brute force.
 
 use super::*;
-use crate::limits::Stop;
+use crate::base::limits::Stop;
 
 fn hits(chosen: u32, sets: &[Vec<Element>]) -> bool {
     sets.iter().all(|set| set.iter().any(|element| chosen >> element & 1 == 1))

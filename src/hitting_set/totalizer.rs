@@ -1,6 +1,6 @@
 //! Counting in clauses (Bailleux and Boufkhad, CP 2003), extended only as far as is asked (Martins et al., CP 2014).
 
-use crate::sat::{Lit, Sat};
+use crate::base::sat::{Lit, Sat};
 
 pub struct Totalizer {
     /// `outputs[k]` is implied if more than `k` inputs are true.

@@ -2,7 +2,7 @@
 
 use super::Element;
 use super::cover::Choice;
-use crate::limits::{Stop, Stopped};
+use crate::base::limits::{Stop, Stopped};
 
 /// The most nested branches, which bounds the stack and the copies of the problem on it.
 const MAX_DEPTH: usize = 120;

@@ -5,9 +5,9 @@ mod constraint;
 mod expr;
 mod globals;
 mod infix;
+pub(crate) mod interval;
 mod regroup;
 mod relation;
-mod values;
 mod variable;
 
 use std::ops::Index;
@@ -23,10 +23,10 @@ pub use self::expr::{Expr, Op};
 pub(crate) use self::expr::{Overflow, combine, saturate};
 pub(crate) use self::globals::{Rank, chain, pairwise, size_of_terms, weighted_sum};
 pub(crate) use self::relation::{Automaton, Literal, Relation, Rows};
-pub use self::values::{INFINITY, ValueSet};
 pub(crate) use self::variable::{Array, Sort};
 pub use self::variable::{VarId, Variable};
 use crate::Error;
+pub use crate::base::values::{INFINITY, ValueSet};
 
 /// The deepest nesting of an expression, which keeps recursion over one within a thread's stack.
 pub(crate) const MAX_DEPTH: usize = 1000;

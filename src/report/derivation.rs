@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::phrase::counted;
 use super::story::Story;
-use crate::explanation::{Conclusion, Derivation, Goal, StepStatus};
+use crate::answer::{Conclusion, Derivation, StepStatus};
+use crate::question::Goal;
 
 impl<'a> Story<'a> {
     pub fn of_derivation(derivation: &'a Derivation) -> Self {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::ledger::Premise;
 use super::phrase::listed;
-use crate::explanation::Fact;
+use crate::answer::Fact;
 use crate::model::{ConstraintId, Expr, Model, Relation, Rows, Sort, ValueSet, VarId};
 
 /// The most rows that are spelled out.

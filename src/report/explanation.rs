@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::phrase::{self, counted};
 use super::story::Story;
-use crate::explanation::{Conclusion, Explanation, Goal, Method, Status};
+use crate::answer::{Conclusion, Explanation, Status};
 use crate::model::{ConstraintId, Model};
+use crate::question::{Goal, Method};
 
 impl<'a> Story<'a> {
     pub fn of_explanation(explanation: &'a Explanation) -> Self {

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::phrase::{self, Statement};
-use crate::explanation::Fact;
+use crate::answer::Fact;
 use crate::model::{Model, ValueSet, VarId};
 
 /// An earlier result is quoted whole unless that takes this many bytes more than the part of it that is needed.

@@ -18,11 +18,12 @@ use std::{fmt, io};
 
 pub use self::phrase::printable;
 use self::story::Story;
-use crate::explanation::{Answer, Derivation, Explanation, json};
-use crate::shortest::Classification;
+use crate::answer::Classification;
+use crate::answer::{Answer, Derivation, Explanation, json};
 
 /// A way to write an answer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Format {
     /// Numbered sentences.

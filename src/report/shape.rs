@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use itertools::Itertools;
 
 use super::phrase::{counted, listed, printable};
-use crate::explanation::Method;
-use crate::shortest::Classification;
+use crate::answer::Classification;
+use crate::question::Method;
 
 pub fn write(shape: &Classification, out: &mut impl Write) -> io::Result<()> {
     let sizes = [

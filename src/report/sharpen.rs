@@ -5,10 +5,10 @@
 
 use super::ledger::{Cite, Premise};
 use super::phrase::is_range;
+use crate::answer::{Conclusion, Deduction, Fact, Given, Source, Step};
 use crate::check::Referee;
-use crate::explanation::{Conclusion, Deduction, Fact, Given, Source, Step};
+use crate::engine::supported_values;
 use crate::model::{ConstraintId, Model, Relation, ValueSet, VarId};
-use crate::network::supported_values;
 
 /// Each premise that might be spared costs a revise, so they are not tried in a wider constraint.
 const MAX_SCOPE: usize = 30;

@@ -5,8 +5,9 @@ use itertools::Itertools;
 use super::ledger::{Cite, Ledger, Premise};
 use super::sharpen::Sharpener;
 use super::{detail, phrase};
-use crate::explanation::{Conclusion, Fact, Given, Goal, Source};
+use crate::answer::{Conclusion, Fact, Given, Source};
 use crate::model::{ConstraintId, Model, VarId};
+use crate::question::Goal;
 
 /// The most assumptions that the verdict spells out.
 const MAX_NAMED: usize = 3;

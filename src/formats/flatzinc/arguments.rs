@@ -1,7 +1,7 @@
 //! The arguments of a call, checked against the types that its predicate takes.
 
 use super::program::{Declaration, Kind, Value};
-use crate::formats::fault::{Parsed, refuse};
+use crate::base::read_error::{Parsed, refuse};
 use crate::formats::limits::Budget;
 use crate::model::{Expr, ValueSet, size_of_terms};
 

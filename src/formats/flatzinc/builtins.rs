@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::arguments::Arguments;
-use crate::formats::fault::{Parsed, refuse};
+use crate::base::read_error::{Parsed, refuse};
 use crate::model::{Expr, MAX_DEPTH, Op};
 
 /// What the plain form of a builtin says, if there is one with this name and number of arguments.

@@ -4,7 +4,7 @@ use itertools::{Itertools, izip};
 
 use super::arguments::Arguments;
 use super::builtins::{comparison, sum};
-use crate::formats::fault::{Parsed, refuse};
+use crate::base::read_error::{Parsed, refuse};
 use crate::model::{Condition, Constraint, Expr, Op, ValueSet};
 
 /// The global constraint with this name and number of arguments, if there is one.

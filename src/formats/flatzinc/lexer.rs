@@ -3,7 +3,7 @@
 use std::fmt;
 use std::num::IntErrorKind;
 
-use crate::formats::fault::{Parsed, quote, refuse};
+use crate::base::read_error::{Parsed, quote, refuse};
 use crate::model::finite;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

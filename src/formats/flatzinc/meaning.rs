@@ -4,7 +4,7 @@ use super::arguments::{Arguments, Context};
 use super::lexer::unescape;
 use super::program::Call;
 use super::{builtins, globals};
-use crate::formats::fault::{Parsed, refuse};
+use crate::base::read_error::{Parsed, refuse};
 use crate::model::{Constraint, Expr, Op, Relation, VarId, pairwise, size_of_terms};
 
 /// The prefixes under which libraries pass on a global constraint with MiniZinc's own arguments.

@@ -14,8 +14,8 @@ pub(super) use self::lexer::unescape;
 use self::lexer::{Lexer, Token};
 pub(super) use self::parser::parse;
 pub(super) use self::program::{Annotations, Call, Declaration, NamedArray, Program, Value};
-use super::fault::{Parsed, on_line};
 use super::limits::Budget;
+use crate::base::read_error::{Parsed, on_line};
 use crate::model::{Array, Constraint, Expr, Model};
 
 /// Whether the text starts as an item of FlatZinc or MiniZinc does.

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::lexer::{Lexer, Token};
 use super::program::{Annotations, Call, Declaration, Kind, NamedArray, Program, Value};
-use crate::formats::fault::{Parsed, quote, refuse};
+use crate::base::read_error::{Parsed, quote, refuse};
 use crate::formats::limits::{Budget, MAX_FACETS, MAX_IDENTIFIER, MAX_ITEMS, MAX_VARIABLES};
 use crate::model::ValueSet;
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::formats::fault::{Parsed, refuse};
+use crate::base::read_error::{Parsed, refuse};
 use crate::model::{Sort, ValueSet, Variable};
 
 #[derive(Default)]

@@ -11,7 +11,7 @@ use super::messages::{self, Message};
 use super::names::Types;
 use super::sources::{Source, Sources};
 use crate::Error;
-use crate::formats::input;
+use crate::base::input;
 
 const PROGRAM: &str = "minizinc";
 /// A configuration that is built in and has no library, which would take precedence over ours.

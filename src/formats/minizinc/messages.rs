@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::sources::{Sources, Span};
 use crate::Error;
-use crate::formats::fault::ReadError;
+use crate::base::read_error::ReadError;
 
 #[derive(Deserialize)]
 pub struct Message {

@@ -10,7 +10,7 @@ use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 use serde::Deserialize;
 
-use crate::formats::fault::Parsed;
+use crate::base::read_error::Parsed;
 use crate::formats::flatzinc::{Call, NamedArray, Program, Value, unescape};
 use crate::model::{Sort, ValueSet};
 

@@ -11,7 +11,7 @@ use super::sources::Sources;
 use super::statements::{Piece, Role};
 use super::trail::Trail;
 use crate::Error;
-use crate::formats::fault::{Parsed, ReadError};
+use crate::base::read_error::{Parsed, ReadError};
 use crate::formats::flatzinc::{Annotations, Call, Context, Declaration, Program, Value};
 use crate::formats::limits::Budget;
 use crate::model::{Constraint, Expr, Model, Relation, VarId, Variable, size_of_terms};

@@ -7,8 +7,8 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use crate::Error;
-use crate::formats::fault::ReadError;
-use crate::formats::input;
+use crate::base::input;
+use crate::base::read_error::ReadError;
 use crate::model::Constraint;
 
 /// The most characters of source that are quoted.

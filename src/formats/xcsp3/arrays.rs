@@ -5,7 +5,7 @@ use std::fmt::Write;
 use compact_str::CompactString;
 
 use super::syntax::integer;
-use crate::formats::fault::{Parsed, quote, refuse};
+use crate::base::read_error::{Parsed, quote, refuse};
 use crate::formats::limits::{MAX_FACETS, MAX_VARIABLES};
 use crate::model::{Array, finite};
 

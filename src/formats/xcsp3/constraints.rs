@@ -5,7 +5,7 @@ use super::scope::Scope;
 use super::syntax::{Parser, constant};
 use super::tables::Shared;
 use super::xml::Element;
-use crate::formats::fault::{Parsed, on_line, quote, refuse};
+use crate::base::read_error::{Parsed, on_line, quote, refuse};
 use crate::model::{Condition, Constraint, Expr, Op, Rank, Relation, ValueSet, weighted_sum};
 
 /// What one element stands for.

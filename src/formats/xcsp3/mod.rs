@@ -14,9 +14,9 @@ mod variables;
 mod xml;
 
 use self::xml::Element;
-use super::fault::{Parsed, on_line, quote, refuse};
 use super::limits::Budget;
 use crate::Model;
+use crate::base::read_error::{Parsed, on_line, quote, refuse};
 
 pub(super) fn read(text: &str) -> Parsed<Model> {
     let instance = xml::parse(text)?;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::formats::fault::{Parsed, quote, refuse};
+use crate::base::read_error::{Parsed, quote, refuse};
 use crate::formats::limits::Budget;
 use crate::model::{Expr, MAX_DEPTH, Op, chain, pairwise, size_of_terms};
 

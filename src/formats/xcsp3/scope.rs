@@ -6,7 +6,7 @@ use super::arrays::select;
 use super::operators::Term;
 use super::syntax::{integer, repetition};
 use super::variables::Names;
-use crate::formats::fault::{Parsed, quote, refuse};
+use crate::base::read_error::{Parsed, quote, refuse};
 use crate::formats::limits::Budget;
 use crate::model::{Expr, Model, Sort, ValueSet, VarId, size_of_terms};
 

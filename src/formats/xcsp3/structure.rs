@@ -13,7 +13,7 @@ use super::syntax::Parser;
 use super::tables::Shared;
 use super::variables::Names;
 use super::xml::Element;
-use crate::formats::fault::{Parsed, on_line, refuse};
+use crate::base::read_error::{Parsed, on_line, refuse};
 use crate::formats::limits::Budget;
 use crate::model::{Block, Constraint, Model, size_of_terms};
 

@@ -4,7 +4,7 @@ use std::num::IntErrorKind;
 
 use super::operators::{Term, apply, check_depth, integers, operator};
 use super::scope::Scope;
-use crate::formats::fault::{Parsed, ReadError, quote, refuse};
+use crate::base::read_error::{Parsed, ReadError, quote, refuse};
 use crate::model::{Condition, Expr, INFINITY, Op, ValueSet, finite};
 
 pub(super) fn is_identifier(word: &str) -> bool {

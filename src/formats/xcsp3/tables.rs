@@ -8,7 +8,7 @@ use super::operators::Term;
 use super::scope::Scope;
 use super::syntax::{Cursor, integer};
 use super::xml::Element;
-use crate::formats::fault::{Parsed, on_line, quote, refuse};
+use crate::base::read_error::{Parsed, on_line, quote, refuse};
 use crate::model::{Automaton, Constraint, Relation, Rows, ValueSet};
 
 /// What the members of a group or slide read once and then share.

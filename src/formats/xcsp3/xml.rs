@@ -12,7 +12,7 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::formats::fault::{Parsed, ReadError, on_line, quote, refuse};
+use crate::base::read_error::{Parsed, ReadError, on_line, quote, refuse};
 use crate::formats::limits::{MAX_FACETS, MAX_IDENTIFIER, MAX_ITEMS, MAX_XML_DEPTH};
 
 pub(super) struct Element<'a> {

@@ -1,0 +1,144 @@
+//! The JSON form of a derivation.
+
+use std::io;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::names::{AssumptionJson, ConstraintJson, FactJson, GivenJson, GoalJson, Names};
+use super::{FORMAT, parse};
+use crate::Error;
+use crate::answer::{Deduction, Derivation, StepStatus};
+use crate::model::Model;
+use crate::question::StepMethod;
+
+#[derive(Serialize, Deserialize)]
+struct Document<'a> {
+    format: u32,
+    command: String,
+    status: StepStatus,
+    method: StepMethod,
+    length: Option<usize>,
+    max_step: Option<usize>,
+    optimal: bool,
+    goal: GoalJson<'a>,
+    options: OptionsJson<'a>,
+    givens: Vec<GivenJson<'a>>,
+    steps: Vec<DeductionJson<'a>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    solution: Option<IndexMap<String, i64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    remark: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct OptionsJson<'a> {
+    assumptions: Vec<AssumptionJson<'a>>,
+    blocks: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct DeductionJson<'a> {
+    constraints: Vec<ConstraintJson<'a>>,
+    because: Vec<FactJson<'a>>,
+    derives: Vec<FactJson<'a>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cost: Option<u64>,
+}
+
+impl Derivation {
+    pub(crate) fn write_json(&self, out: impl io::Write) -> io::Result<()> {
+        let (model, names) = (&self.model, Names(&self.model));
+        let steps = self.steps.iter().map(|step| DeductionJson {
+            constraints: step.constraints.iter().map(|&id| names.constraint(id)).collect(),
+            because: names.facts(&step.because),
+            derives: names.facts(&step.derives),
+            cost: step.cost,
+        });
+        let named = |values: &Vec<i64>| {
+            model.variables().map(|variable| model[variable].name().to_owned()).zip(values.iter().copied()).collect()
+        };
+        let document = Document {
+            format: FORMAT,
+            command: "steps".into(),
+            status: self.status,
+            method: self.method,
+            length: self.length(),
+            max_step: self.length().map(|_| self.max_step()),
+            optimal: self.optimal,
+            goal: names.goal(self.goal),
+            options: OptionsJson {
+                assumptions: self.assumptions.iter().map(|a| names.assumption(a)).collect(),
+                blocks: self.blocks,
+            },
+            givens: self.givens.iter().map(|given| names.given(given)).collect(),
+            steps: steps.collect(),
+            solution: self.solution.as_ref().map(named),
+            remark: self.remark.clone(),
+        };
+        super::write(&document, out)
+    }
+
+    pub(super) fn read_json(model: &Model, name: &str, text: &str) -> Result<Self, Error> {
+        let document: Document<'_> = parse(name, text)?;
+        let model = if document.options.blocks { model.merge_blocks()? } else { model.clone() };
+        Self::from_document(&model, document).map_err(Error::Mismatch)
+    }
+
+    fn from_document(model: &Model, document: Document<'_>) -> Result<Self, String> {
+        let names = Names(model);
+        let read_step = |step: DeductionJson<'_>| {
+            let constraints =
+                step.constraints.iter().map(|constraint| names.read_constraint(constraint)).try_collect()?;
+            Ok(Deduction {
+                constraints,
+                because: names.read_facts(step.because)?,
+                derives: names.read_facts(step.derives)?,
+                cost: step.cost,
+            })
+        };
+        let read_solution = |values: IndexMap<String, i64>| {
+            let value =
+                |name: &str| values.get(name).copied().ok_or_else(|| format!("its solution has no value for {name}"));
+            model.variables().map(|variable| value(model[variable].name())).try_collect()
+        };
+        let steps = (1..)
+            .zip(document.steps)
+            .map(|(number, step)| read_step(step).map_err(|cause: String| format!("step {number}: {cause}")));
+        let derivation = Self {
+            model: model.clone(),
+            goal: names.read_goal(&document.goal)?,
+            assumptions: document
+                .options
+                .assumptions
+                .iter()
+                .map(|assumption| names.read_assumption(assumption))
+                .try_collect()?,
+            blocks: document.options.blocks,
+            status: document.status,
+            method: document.method,
+            givens: document.givens.into_iter().map(|given| names.read_given(given)).try_collect()?,
+            steps: steps.try_collect()?,
+            optimal: document.optimal,
+            solution: document.solution.map(read_solution).transpose()?,
+            remark: document.remark,
+        };
+        // The checker has nothing to replay then, so these claims would be shown unchecked.
+        let claims =
+            derivation.status == StepStatus::Satisfiable || derivation.steps.len() + derivation.givens.len() > 0;
+        if claims && derivation.status != StepStatus::Explained && derivation.solution.is_none() {
+            return Err("it has neither the status explained nor a solution to bear it out".into());
+        }
+        if (document.length, document.max_step)
+            != (derivation.length(), derivation.length().map(|_| derivation.max_step()))
+        {
+            return Err(format!(
+                "its length and max_step are not those of its steps, {} and {}",
+                derivation.steps.len(),
+                derivation.max_step()
+            ));
+        }
+        Ok(derivation)
+    }
+}

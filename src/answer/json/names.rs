@@ -1,0 +1,159 @@
+//! The pieces that both kinds of answer share, in the model's own names.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use crate::answer::{Fact, Given, Source};
+use crate::model::{Assumption, Comparison, ConstraintId, Model, ValueSet, VarId};
+use crate::question::Goal;
+
+pub(super) type Name<'a> = Cow<'a, str>;
+
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub(super) enum GoalJson<'a> {
+    WipeOut,
+    WhyNot { variable: Name<'a>, value: i64 },
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct AssumptionJson<'a> {
+    variable: Name<'a>,
+    comparison: Comparison,
+    value: i64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct GivenJson<'a> {
+    variable: Name<'a>,
+    removed: Cow<'a, ValueSet>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    assumption: Option<AssumptionJson<'a>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    constraint: Option<ConstraintJson<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct ConstraintJson<'a> {
+    id: String,
+    scope: Vec<Name<'a>>,
+    text: String,
+    line: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    file: Option<Name<'a>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    note: Option<Name<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct FactJson<'a> {
+    variable: Name<'a>,
+    removed: Cow<'a, ValueSet>,
+}
+
+/// Converts between ids and names. Reading fails with a cause if the answer does not fit the model.
+#[derive(Clone, Copy)]
+pub(super) struct Names<'a>(pub &'a Model);
+
+impl<'a> Names<'a> {
+    pub fn variable(self, variable: VarId) -> Name<'a> {
+        self.0[variable].name().into()
+    }
+
+    pub fn read_variable(self, name: &str) -> Result<VarId, String> {
+        self.0.find_variable(name).ok_or_else(|| format!("the model has no variable named '{name}'"))
+    }
+
+    pub fn constraint(self, id: ConstraintId) -> ConstraintJson<'a> {
+        let constraint = &self.0[id];
+        ConstraintJson {
+            id: self.0.constraint_id(id),
+            scope: constraint.scope().iter().map(|&variable| self.variable(variable)).collect(),
+            text: self.0.constraint_text(id),
+            line: constraint.line(),
+            file: constraint.wording.as_ref().and_then(|wording| wording.file.as_deref()).map(Into::into),
+            note: constraint.note().map(Into::into),
+        }
+    }
+
+    pub fn read_id(self, id: &str) -> Result<ConstraintId, String> {
+        self.0.find_constraint(id).ok_or_else(|| format!("the model has no constraint with the id '{id}'"))
+    }
+
+    /// The id decides. Text and line are not compared, so that an answer outlives a change of wording or layout.
+    pub fn read_constraint(self, json: &ConstraintJson<'_>) -> Result<ConstraintId, String> {
+        let id = self.read_id(&json.id)?;
+        let scope = self.0[id].scope().iter().map(|&variable| self.0[variable].name());
+        if !scope.sorted_unstable().eq(json.scope.iter().map(|name| &**name).sorted_unstable()) {
+            return Err(format!(
+                "in the model, the constraint '{}' is on other variables: {}",
+                json.id,
+                self.0.constraint_text(id)
+            ));
+        }
+        Ok(id)
+    }
+
+    pub fn facts(self, facts: &'a [Fact]) -> Vec<FactJson<'a>> {
+        facts
+            .iter()
+            .map(|fact| FactJson { variable: self.variable(fact.variable), removed: Cow::Borrowed(&fact.removed) })
+            .collect()
+    }
+
+    pub fn read_facts(self, facts: Vec<FactJson<'_>>) -> Result<Vec<Fact>, String> {
+        facts
+            .into_iter()
+            .map(|fact| Ok(Fact { variable: self.read_variable(&fact.variable)?, removed: fact.removed.into_owned() }))
+            .collect()
+    }
+
+    pub fn assumption(self, &Assumption { variable, comparison, value }: &Assumption) -> AssumptionJson<'a> {
+        AssumptionJson { variable: self.variable(variable), comparison, value }
+    }
+
+    pub fn read_assumption(self, json: &AssumptionJson<'_>) -> Result<Assumption, String> {
+        Ok(Assumption::new(self.read_variable(&json.variable)?, json.comparison, json.value))
+    }
+
+    pub fn goal(self, goal: Goal) -> GoalJson<'a> {
+        match goal {
+            Goal::WipeOut => GoalJson::WipeOut,
+            Goal::WhyNot(variable, value) => GoalJson::WhyNot { variable: self.variable(variable), value },
+        }
+    }
+
+    pub fn read_goal(self, json: &GoalJson<'_>) -> Result<Goal, String> {
+        match json {
+            GoalJson::WipeOut => Ok(Goal::WipeOut),
+            GoalJson::WhyNot { variable, value } => Ok(Goal::WhyNot(self.read_variable(variable)?, *value)),
+        }
+    }
+
+    pub fn given(self, given: &'a Given) -> GivenJson<'a> {
+        let (assumption, constraint) = match given.source {
+            Source::Assumption(assumption) => (Some(self.assumption(&assumption)), None),
+            Source::Constraint(id) => (None, Some(self.constraint(id))),
+        };
+        GivenJson {
+            variable: self.variable(given.fact.variable),
+            removed: Cow::Borrowed(&given.fact.removed),
+            assumption,
+            constraint,
+        }
+    }
+
+    pub fn read_given(self, json: GivenJson<'_>) -> Result<Given, String> {
+        let source = match (&json.assumption, &json.constraint) {
+            (Some(assumption), None) => Source::Assumption(self.read_assumption(assumption)?),
+            (None, Some(constraint)) => Source::Constraint(self.read_constraint(constraint)?),
+            _ => return Err("a given must have either an assumption or a constraint".into()),
+        };
+        Ok(Given {
+            source,
+            fact: Fact { variable: self.read_variable(&json.variable)?, removed: json.removed.into_owned() },
+        })
+    }
+}

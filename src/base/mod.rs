@@ -1,0 +1,11 @@
+//! What every other part builds on: errors, limits, containers, sets of values, files as text and the SAT solver.
+
+pub mod bits;
+pub mod error;
+pub mod input;
+pub mod limits;
+pub mod lists;
+pub mod read_error;
+pub mod refusal;
+pub mod sat;
+pub mod values;

@@ -1,0 +1,125 @@
+//! The SAT solver, with typed literals and the run's limits.
+
+use std::ops::Not;
+
+use crate::base::limits::Stop;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Lit(i32);
+
+impl Not for Lit {
+    type Output = Self;
+    fn not(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+/// Assumptions that cannot all hold.
+#[derive(Clone, Debug)]
+pub struct Core<T> {
+    pub members: Vec<T>,
+    /// Whether each member was shown to be needed. A call that runs out keeps its member unproved.
+    pub is_minimal: bool,
+}
+
+struct Watchdog {
+    stop: Stop,
+    polls: u64,
+}
+
+impl cadical::Callbacks for Watchdog {
+    fn terminate(&mut self) -> bool {
+        self.polls += 1;
+        self.stop.is_due()
+    }
+}
+
+pub struct Sat {
+    solver: cadical::Solver<Watchdog>,
+    stop: Stop,
+    variables: i32,
+    charged: u64,
+}
+
+impl Sat {
+    /// What the first call of [`Self::fresh`] gives.
+    pub const FIRST: Lit = Lit(1);
+
+    pub fn new(stop: &Stop) -> Self {
+        // Preprocessing costs more than it gains over thousands of short incremental calls.
+        let mut solver = cadical::Solver::with_config("plain").unwrap_or_default();
+        solver.set_callbacks(Some(Watchdog { stop: stop.clone(), polls: 0 }));
+        Self { solver, stop: stop.clone(), variables: 0, charged: 0 }
+    }
+
+    /// Replaces the limits, for a solver that outlives one question.
+    pub fn stop_on(&mut self, stop: &Stop) {
+        self.stop = stop.clone();
+        if let Some(watchdog) = self.solver.get_callbacks() {
+            watchdog.stop = stop.clone();
+        }
+    }
+
+    pub fn fresh(&mut self) -> Lit {
+        self.variables += 1;
+        Lit(self.variables)
+    }
+
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        self.solver.add_clause(clause.into_iter().map(|lit| lit.0));
+    }
+
+    /// Whether the clauses and assumptions are satisfiable; `None` if out of conflicts or time.
+    pub fn solve(&mut self, assumptions: impl IntoIterator<Item = Lit>, conflicts: Option<u32>) -> Option<bool> {
+        self.stop.poll().ok()?;
+        self.charged += 300 + self.variables as u64;
+        if let Some(conflicts) = conflicts {
+            self.solver.set_limit("conflicts", conflicts.min(i32::MAX as u32) as i32).ok()?;
+        }
+        self.solver.solve_with(assumptions.into_iter().map(|lit| lit.0))
+    }
+
+    /// After a satisfiable call, a literal's value. A variable that is in no clause is false.
+    pub fn is_true(&self, lit: Lit) -> bool {
+        let variable = lit.0.abs();
+        (variable <= self.solver.max_variable() && self.solver.value(variable) == Some(true)) == (lit.0 > 0)
+    }
+
+    /// After an unsatisfiable call, whether this assumption is in the core.
+    pub fn failed(&self, assumption: Lit) -> bool {
+        self.solver.failed(assumption.0)
+    }
+
+    /// Drops the members of a core that it can do without, last first, given `hard`.
+    pub fn shrink_core<T>(
+        &mut self,
+        mut open: Vec<T>,
+        lit: impl Fn(&T) -> Lit,
+        hard: &[Lit],
+        conflicts: Option<u32>,
+    ) -> Core<T> {
+        let mut core = Core { members: Vec::new(), is_minimal: true };
+        while let Some(candidate) = open.pop() {
+            let others = core.members.iter().chain(&open).map(&lit);
+            match self.solve(hard.iter().copied().chain(others), conflicts) {
+                Some(false) => open.retain(|member| self.failed(lit(member))),
+                verdict => {
+                    core.members.push(candidate);
+                    core.is_minimal &= verdict.is_some();
+                }
+            }
+        }
+        core
+    }
+
+    /// Effort so far, on about the scale of [`Network::work`](crate::Network) and, like it, the same in every run.
+    pub fn work(&mut self) -> u64 {
+        let polls = self.solver.get_callbacks().map_or(0, |watchdog| watchdog.polls);
+        polls * 1000 + self.charged
+    }
+
+    /// Adds work that was done elsewhere.
+    pub fn charge(&mut self, work: u64) {
+        self.charged += work;
+    }
+}

@@ -1,0 +1,197 @@
+//! Exact sums of functions of one variable each: linear constraints, `count`, and their like.
+//!
+//! An inequality needs only the least sum. Anything else takes the reachable partial sums as bit sets, forward and
+//! backward (Trick, "A dynamic programming approach for consistency and propagation for knapsack constraints", 2003).
+
+use std::sync::Arc;
+
+use super::domains::Universe;
+use super::wide::Scope;
+use crate::base::bits;
+use crate::model::{Expr, INFINITY, Op, ValueSet, VarId, saturate};
+
+/// The most word operations that one revise may take.
+const MAX_COST: u64 = 1 << 22;
+
+#[derive(Debug)]
+pub struct Sum {
+    /// What each value of each position adds, less the least of that position.
+    weights: Vec<Vec<u64>>,
+    target: Target,
+}
+
+#[derive(Debug)]
+enum Target {
+    AtMost(i128),
+    /// The allowed totals, up to the largest that can matter.
+    OneOf(Vec<u64>),
+}
+
+impl Sum {
+    /// Recognises a comparison of sums over variables numbered by position. `None` if it is none, or is too costly.
+    pub fn new(expr: &Expr, universes: &[Arc<Universe>]) -> Option<Self> {
+        let mut terms =
+            Terms { universes, weights: universes.iter().map(|u| vec![0; u.values.len()]).collect(), constant: 0 };
+        let mut allowed = match expr {
+            Expr::In(operand, set) => terms.add(operand, 1).map(|()| (**set).clone())?,
+            Expr::Apply(op, sides) if op.is_comparison() => {
+                terms.add(&sides[0], 1)?;
+                terms.add(&sides[1], -1)?;
+                super::differences(*op)
+            }
+            _ => return None,
+        };
+        if let [(low, INFINITY)] = *allowed.ranges() {
+            allowed = ValueSet::range(-INFINITY, -low);
+            terms.weights.iter_mut().flatten().chain([&mut terms.constant]).for_each(|weight| *weight = -*weight);
+        }
+        let (mut least, mut span, mut weights) = (i128::from(terms.constant), 0_u64, Vec::new());
+        for own in &terms.weights {
+            let (low, high) = (*own.iter().min()?, *own.iter().max()?);
+            least += i128::from(low);
+            span = span.checked_add(high.abs_diff(low))?;
+            weights.push(own.iter().map(|weight| weight.abs_diff(low)).collect::<Vec<_>>());
+        }
+        let totals = ValueSet::range(saturate(least), saturate(least + i128::from(span)));
+        if !totals.is_bounded() {
+            return None;
+        }
+        let allowed = allowed.intersection(&totals);
+        let offset = |total: i64| (i128::from(total) - least) as usize;
+        let target = match *allowed.ranges() {
+            [] => Target::AtMost(-1),
+            [(low, high)] if offset(low) == 0 => Target::AtMost(offset(high) as i128),
+            [.., (_, high)] => {
+                let width = offset(high) / 64 + 1;
+                if (width as u64).saturating_mul(weights.iter().map(|own| own.len() as u64).sum()) > MAX_COST {
+                    return None;
+                }
+                let mut words = vec![0; width];
+                allowed
+                    .ranges()
+                    .iter()
+                    .for_each(|&(low, high)| bits::insert_range(&mut words, offset(low), offset(high) + 1));
+                Target::OneOf(words)
+            }
+        };
+        Some(Self { weights, target })
+    }
+
+    pub fn cost(&self) -> u64 {
+        let width = if let Target::OneOf(words) = &self.target { words.len() } else { 1 };
+        (self.weights.iter().map(Vec::len).sum::<usize>() * width / 4) as u64
+    }
+
+    pub fn filter(&self, scope: &mut Scope<'_>, scratch: &mut Vec<u64>) -> bool {
+        match &self.target {
+            Target::AtMost(limit) => self.filter_at_most(*limit, scope),
+            Target::OneOf(totals) => self.filter_one_of(totals, scope, scratch),
+        }
+    }
+
+    fn filter_at_most(&self, limit: i128, scope: &mut Scope<'_>) -> bool {
+        let least =
+            |scope: &Scope<'_>, at: usize| bits::ones(scope.domain(at)).map(|v| self.weights[at][v]).min().unwrap_or(0);
+        let slack = limit - (0..scope.len()).map(|at| i128::from(least(scope, at))).sum::<i128>();
+        for (position, weights) in self.weights.iter().enumerate() {
+            let most = slack + i128::from(least(scope, position));
+            bits::retain(scope.domain_mut(position), |value| i128::from(weights[value]) <= most);
+        }
+        slack >= 0
+    }
+
+    fn filter_one_of(&self, totals: &[u64], scope: &mut Scope<'_>, scratch: &mut Vec<u64>) -> bool {
+        let (width, arity) = (totals.len(), scope.len());
+        scratch.clear();
+        scratch.resize((arity + 3) * width, 0);
+        // Layer i: the sums of the first i positions from which an allowed total can be reached.
+        let (layers, reached) = scratch.split_at_mut((arity + 1) * width);
+        layers[arity * width..].copy_from_slice(totals);
+        for position in (0..arity).rev() {
+            let (layer, next) = layers[position * width..][..2 * width].split_at_mut(width);
+            for value in bits::ones(scope.domain(position)) {
+                let (words, bits) = split(self.weights[position][value]);
+                for at in 0..width.saturating_sub(words) {
+                    layer[at] |= window(next[at + words], next.get(at + words + 1).copied().unwrap_or(0), bits);
+                }
+            }
+        }
+        let (mut before, mut after) = reached.split_at_mut(width);
+        before[0] = 1;
+        for position in 0..arity {
+            let viable = &layers[(position + 1) * width..][..width];
+            after.fill(0);
+            bits::retain(scope.domain_mut(position), |value| {
+                let (words, bits) = split(self.weights[position][value]);
+                let mut any = 0;
+                for at in words..width {
+                    let below = if at > words { before[at - words - 1] } else { 0 };
+                    let sums = window(below, before[at - words], 64 - bits) & viable[at];
+                    after[at] |= sums;
+                    any |= sums;
+                }
+                any != 0
+            });
+            std::mem::swap(&mut before, &mut after);
+        }
+        layers[0] & 1 == 1
+    }
+}
+
+/// A shift in whole words and further bits.
+fn split(shift: u64) -> (usize, u32) {
+    ((shift / 64) as usize, (shift % 64) as u32)
+}
+
+/// The 64 bits of `high:low` that start at bit `start`.
+#[inline]
+fn window(low: u64, high: u64, start: u32) -> u64 {
+    ((u128::from(high) << 64 | u128::from(low)) >> start) as u64
+}
+
+/// A sum being collected: a constant, and a weight for each value of each position.
+struct Terms<'a> {
+    universes: &'a [Arc<Universe>],
+    weights: Vec<Vec<i64>>,
+    constant: i64,
+}
+
+impl Terms<'_> {
+    fn add(&mut self, expr: &Expr, factor: i64) -> Option<()> {
+        match expr {
+            Expr::Apply(Op::Add, terms) => terms.iter().try_for_each(|term| self.add(term, factor)),
+            Expr::Apply(Op::Sub, terms) => {
+                self.add(&terms[0], factor).and_then(|()| self.add(&terms[1], factor.checked_neg()?))
+            }
+            Expr::Apply(Op::Neg, terms) => self.add(&terms[0], factor.checked_neg()?),
+            Expr::Apply(Op::Mul, terms) => match terms.as_slice() {
+                [Expr::Const(k), term] | [term, Expr::Const(k)] => self.add(term, factor.checked_mul(*k)?),
+                _ => self.add_leaf(expr, factor),
+            },
+            _ => self.add_leaf(expr, factor),
+        }
+    }
+
+    fn add_leaf(&mut self, expr: &Expr, factor: i64) -> Option<()> {
+        let (mut only, mut several): (Option<VarId>, bool) = (None, false);
+        expr.for_each_variable(&mut |variable| {
+            several |= only.replace(variable).is_some_and(|other| other != variable)
+        });
+        let plus = |sum: i64, value: i64| {
+            let term = expr.evaluate(&|_| value).ok()??.checked_mul(factor.into())?;
+            Some(saturate(term.checked_add(sum.into())?)).filter(|sum| sum.abs() < INFINITY)
+        };
+        match only {
+            _ if several => return None,
+            None => self.constant = plus(self.constant, 0)?,
+            Some(variable) => {
+                for (weight, &value) in
+                    self.weights[variable.index()].iter_mut().zip(&self.universes[variable.index()].values)
+                {
+                    *weight = plus(*weight, value)?;
+                }
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,8 @@
+//! The methods that find answers, and the [`Parts`] of a model that they share.
+
+mod parts;
+pub mod shortest;
+pub mod steps;
+mod subsets;
+
+pub use self::parts::Parts;

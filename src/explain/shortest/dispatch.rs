@@ -1,0 +1,139 @@
+//! Sends each connected component to the best method for it, and keeps the shortest answer.
+
+use itertools::Itertools;
+
+use super::Components;
+use super::classes::{self, CLASSES, Recogniser};
+use super::search::{self, Effort, Miss, Workspace};
+use crate::base::limits::Progress;
+use crate::engine::{ArcId, Network};
+use crate::model::ConstraintId;
+use crate::question::Method;
+use crate::{Error, Options};
+
+/// The shortest sequence found so far, and what is known about shorter ones.
+pub struct Solution {
+    pub arcs: Option<Vec<ArcId>>,
+    pub lower_bound: usize,
+    pub method: Method,
+    /// Why some component was left undecided.
+    pub gave_up: Option<String>,
+}
+
+/// The method that `auto` takes for a component.
+pub fn best_method(recogniser: &mut Recogniser<'_>, component: &[ConstraintId]) -> Method {
+    CLASSES.into_iter().find(|&class| recogniser.test(class, component).is_ok()).unwrap_or(Method::Search)
+}
+
+/// The constraints for each method. Components of one polynomial class go together; those for the search come last, one
+/// by one and smallest first.
+pub type Plan = Vec<(Method, Vec<ConstraintId>)>;
+
+/// A class depends on the domains that the givens leave, so each question has its own plan.
+pub fn plan(network: &mut Network, components: &Components, options: &Options) -> Result<Plan, Error> {
+    let constraints = &components.constraints;
+    let mut recogniser = Recogniser::new(network, constraints);
+    if CLASSES.contains(&options.method) {
+        return match recogniser.test(options.method, constraints) {
+            Ok(()) => Ok(vec![(options.method, constraints.clone())]),
+            Err(witness) => Err(Error::Request(format!(
+                "the method {} does not apply: {}",
+                options.method,
+                recogniser.describe(&witness)
+            ))),
+        };
+    }
+    let (mut polynomial, mut general) = (CLASSES.map(|class| (class, Vec::new())), Vec::new());
+    for component in components.iter() {
+        let method =
+            if options.method == Method::Auto { best_method(&mut recogniser, component) } else { options.method };
+        match polynomial.iter_mut().find(|(class, _)| *class == method) {
+            Some((_, together)) => together.extend_from_slice(component),
+            None => general.push((method, component.to_vec())),
+        }
+    }
+    general.sort_by_key(|(_, component)| component.len());
+    Ok(polynomial.into_iter().filter(|(_, constraints)| !constraints.is_empty()).chain(general).collect())
+}
+
+impl Solution {
+    /// No sequence yet, under the name of the last method of the plan.
+    pub fn none(plan: &Plan, options: &Options) -> Self {
+        let asked = if options.method == Method::Auto { Method::Search } else { options.method };
+        Self {
+            arcs: None,
+            lower_bound: usize::MAX,
+            method: plan.last().map_or(asked, |&(method, _)| method),
+            gave_up: None,
+        }
+    }
+
+    fn to_beat(&self) -> usize {
+        self.arcs.as_ref().map_or(usize::MAX, Vec::len)
+    }
+
+    fn take(&mut self, arcs: Option<Vec<ArcId>>, method: Method) {
+        if let Some(arcs) = arcs {
+            (self.lower_bound, self.method, self.arcs) = (self.lower_bound.min(arcs.len()), method, Some(arcs));
+        }
+    }
+
+    /// Searches one component, and returns the lower bound for it.
+    fn search(
+        &mut self,
+        space: &mut Workspace,
+        component: &[ConstraintId],
+        method: Method,
+        effort: Effort,
+        options: &Options,
+    ) -> usize {
+        let elsewhere = self.lower_bound;
+        let observer = |own: Progress| options.report(Progress { lower_bound: own.lower_bound.min(elsewhere), ..own });
+        match search::search(space, component, self.to_beat(), effort, &observer) {
+            Ok(found) => {
+                self.take(found.steps, method);
+                found.lower_bound
+            }
+            Err(Miss::Consistent) => usize::MAX,
+            Err(Miss::Unknown(remark)) => {
+                self.gave_up.get_or_insert(remark);
+                1
+            }
+        }
+    }
+}
+
+pub fn solve(space: &mut Workspace, plan: Plan, options: &Options) -> Solution {
+    let mut solution = Solution::none(&plan, options);
+    let mut general = Vec::new();
+    for (method, constraints) in plan {
+        if !CLASSES.contains(&method) {
+            general.push((method, constraints));
+            continue;
+        }
+        match classes::solve(method, &mut space.network, &constraints, solution.to_beat()) {
+            Ok(arcs) => solution.take(arcs, method),
+            Err(Miss::Unknown(remark)) => (solution.lower_bound, solution.gave_up) = (1, Some(remark)),
+            Err(Miss::Consistent) => {}
+        }
+    }
+    // A quick pass first, lest one hard component use up the time while another has a shorter explanation.
+    if general.len() > 1 {
+        let mut floors = general
+            .iter()
+            .map(|(method, component)| solution.search(space, component, *method, Effort::Glance, options))
+            .collect_vec()
+            .into_iter();
+        general.retain(|_| floors.next().is_some_and(|floor| floor < solution.to_beat()));
+    }
+    for (at, (method, component)) in general.iter().enumerate() {
+        let effort =
+            if *method == Method::Heuristic { Effort::Improve } else { Effort::Prove { threads: options.threads } };
+        let proved = solution.lower_bound;
+        // While components are waiting, the progress line can promise no more than one step.
+        solution.lower_bound = if at + 1 < general.len() { 1 } else { proved };
+        let own = solution.search(space, component, *method, effort, options);
+        solution.lower_bound = proved.min(own).min(solution.to_beat());
+    }
+    solution
+}

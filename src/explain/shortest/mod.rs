@@ -1,0 +1,74 @@
+//! Shortest sequences of revises.
+
+mod classes;
+mod classify;
+mod components;
+mod dispatch;
+pub(crate) mod givens;
+pub(crate) mod justify;
+pub(crate) mod search;
+
+pub use self::classify::classify;
+pub use self::components::Components;
+use self::dispatch::Solution;
+use self::givens::Givens;
+use self::justify::Justified;
+use self::search::Workspace;
+use super::Parts;
+use crate::answer::{Conclusion, Explanation, Status};
+use crate::engine::Grain;
+use crate::{Error, Options};
+
+/// Finds a shortest sequence of revises that reaches the goal. The answer is not yet checked.
+pub fn explain(parts: &mut Parts, options: &Options) -> Result<Explanation, Error> {
+    let (stop, question) = (options.stop(), &options.question);
+    let components = parts.components(question.count_unary);
+    let mut network = parts.take_network(Grain::Variable);
+    (network.goal, network.stop) = (question.goal, stop);
+    let declared = network.checkpoint();
+    let givens = Givens::apply(&mut network, &question.assumptions, !question.count_unary);
+    let mut space = Workspace::new(network, options.seed);
+    let explanation = answer(&mut space, &components, &givens, options);
+    space.network.undo(declared);
+    parts.put_network(space.network);
+    explanation
+}
+
+fn answer(
+    space: &mut Workspace,
+    components: &Components,
+    givens: &Givens,
+    options: &Options,
+) -> Result<Explanation, Error> {
+    let wiring = space.network.wiring.clone();
+    let plan = dispatch::plan(&mut space.network, components, options)?;
+    let at_once =
+        wiring.contradiction.is_some() || justify::conclusion(&space.network, wiring.model.variables()).is_some();
+    let solution = if at_once {
+        Solution { arcs: Some(Vec::new()), lower_bound: 0, ..Solution::none(&plan, options) }
+    } else {
+        dispatch::solve(space, plan, options)
+    };
+    let mut explanation = Explanation {
+        model: wiring.model.clone(),
+        question: options.question.clone(),
+        status: if solution.gave_up.is_some() { Status::Unknown } else { Status::Consistent },
+        method: solution.method,
+        lower_bound: 0,
+        givens: Vec::new(),
+        steps: Vec::new(),
+        conclusion: wiring.contradiction.map(Conclusion::False),
+        filtered: wiring.filtered.clone(),
+        remark: solution.gave_up,
+    };
+    if let Some(arcs) = solution.arcs {
+        (explanation.status, explanation.lower_bound) = (Status::Explained, solution.lower_bound);
+        // If the arcs miss the goal, the answer has no conclusion and the checker refuses it.
+        if explanation.conclusion.is_none()
+            && let Some(Justified { givens, steps, conclusion }) = justify::justify(&mut space.network, givens, arcs)
+        {
+            (explanation.givens, explanation.steps, explanation.conclusion) = (givens, steps, Some(conclusion));
+        }
+    }
+    Ok(explanation)
+}

@@ -1,0 +1,160 @@
+//! What the threads of one search know together.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use hashbrown::HashSet;
+
+use super::landmark::Landmark;
+use super::order::Uses;
+use crate::base::limits::{Cancel, Progress};
+use crate::engine::ArcId;
+use crate::hitting_set::Cube;
+
+pub type Observer<'a> = &'a (dyn Fn(Progress) + Sync);
+
+pub struct Bounds<'a> {
+    known: Mutex<Known>,
+    observer: Observer<'a>,
+    /// Thrown when the bounds meet.
+    pub closed: Cancel,
+}
+
+struct Known {
+    best: Option<Vec<ArcId>>,
+    upper: usize,
+    lower: usize,
+    landmarks: Vec<Landmark>,
+    /// The second and later uses that the landmarks name.
+    repeats: HashSet<Uses>,
+    /// Where an explanation of length `lower` may yet be: these cubes, and as many as are `claimed`.
+    open: Vec<Cube>,
+    claimed: usize,
+    /// How often that search was begun anew, which voids the claims on it.
+    restarts: usize,
+}
+
+impl Known {
+    fn restart(&mut self) {
+        (self.open, self.claimed, self.restarts) = (vec![Cube::default()], 0, self.restarts + 1);
+    }
+}
+
+/// A part of the proof that no explanation has this length.
+pub struct Claim {
+    pub length: usize,
+    pub cube: Cube,
+    restarts: usize,
+}
+
+impl<'a> Bounds<'a> {
+    /// Only explanations shorter than `upper` are of interest.
+    pub fn new(upper: usize, observer: Observer<'a>) -> Self {
+        let (landmarks, repeats) = Default::default();
+        let open = vec![Cube::default()];
+        let known = Known { best: None, upper, lower: 1, landmarks, repeats, open, claimed: 0, restarts: 0 };
+        Self { known: Mutex::new(known), observer, closed: Cancel::new() }
+    }
+
+    fn known(&self) -> MutexGuard<'_, Known> {
+        self.known.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn upper(&self) -> usize {
+        self.known().upper
+    }
+
+    pub fn lower(&self) -> usize {
+        self.known().lower
+    }
+
+    /// Takes a sequence that reaches the goal.
+    pub fn offer(&self, steps: &[ArcId]) {
+        let mut known = self.known();
+        if steps.len() < known.upper {
+            (known.upper, known.best) = (steps.len(), Some(steps.to_vec()));
+            self.publish(&known);
+        }
+    }
+
+    /// Takes a proof that no explanation is shorter than `lower`.
+    pub fn raise(&self, lower: usize) {
+        let mut known = self.known();
+        if lower.min(known.upper) > known.lower {
+            known.lower = lower.min(known.upper);
+            known.restart();
+            self.publish(&known);
+        }
+    }
+
+    /// Work that no other thread has. The caller must [`Self::settle`] it.
+    pub fn claim(&self) -> Option<Claim> {
+        let mut known = self.known();
+        let cube = known.open.pop()?;
+        known.claimed += 1;
+        Some(Claim { length: known.lower, cube, restarts: known.restarts })
+    }
+
+    /// Replaces a claimed cube by the parts of it that are still `open`.
+    pub fn settle(&self, claim: Claim, open: Vec<Cube>) {
+        let mut known = self.known();
+        if claim.restarts == known.restarts {
+            known.claimed -= 1;
+            known.open.extend(open);
+            if known.claimed == 0 && known.open.is_empty() {
+                drop(known);
+                self.raise(claim.length + 1);
+            }
+        }
+    }
+
+    fn publish(&self, known: &Known) {
+        if known.lower >= known.upper {
+            self.closed.cancel();
+        }
+        (self.observer)(Progress { length: known.upper, lower_bound: known.lower });
+    }
+
+    pub fn share(&self, landmark: Landmark) {
+        let mut known = self.known();
+        for &uses in &landmark {
+            // A further use of an arc also meets the old landmarks, in cubes that may have been refuted without it.
+            if uses.count > 1 && known.repeats.insert(uses) {
+                known.restart();
+            }
+        }
+        known.landmarks.push(landmark);
+    }
+
+    pub fn landmarks_from(&self, first: usize) -> Vec<Landmark> {
+        self.known().landmarks[first..].to_vec()
+    }
+
+    pub fn take_best(&self) -> Option<Vec<ArcId>> {
+        self.known().best.take()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Splits the proof in two, and claims both halves.
+    fn halves(bounds: &Bounds<'_>) -> [Claim; 2] {
+        bounds.settle(bounds.claim().unwrap(), vec![Cube::default(); 2]);
+        [(); 2].map(|()| bounds.claim().unwrap())
+    }
+
+    #[test]
+    fn the_bound_rises_when_the_last_cube_is_refuted_unless_a_repeat_is_new() {
+        let bounds = Bounds::new(9, &|_| {});
+        let twice = Uses { arc: ArcId(0), count: 2 };
+        for (landmark, lower) in [(Uses { count: 1, ..twice }, 2), (twice, 2), (twice, 3)] {
+            let ([first, second], before) = (halves(&bounds), bounds.lower());
+            bounds.settle(first, Vec::new());
+            assert_eq!(bounds.lower(), before);
+            bounds.share(vec![landmark]);
+            bounds.settle(second, Vec::new());
+            assert_eq!(bounds.lower(), lower);
+        }
+    }
+}

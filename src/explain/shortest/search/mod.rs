@@ -1,0 +1,79 @@
+//! The exact anytime search, for any network.
+//!
+//! Removed values never come back, so this is optimal delete-free planning with conditional effects (Haslum, Slaney
+//! and Thiébaux, ICAPS 2012; Haslum, IJCAI 2013). It needs nothing of a revise but that it is monotone.
+
+mod bounds;
+mod crew;
+mod dominance;
+mod first;
+mod forward;
+mod gate;
+mod landmark;
+mod lower;
+mod order;
+pub(crate) mod sequence;
+mod upper;
+mod workspace;
+
+use self::bounds::Bounds;
+pub use self::bounds::Observer;
+pub use self::first::{Miss, longest_trace, slow_cycle};
+use self::forward::Forward;
+pub use self::workspace::Workspace;
+use crate::engine::ArcId;
+use crate::model::ConstraintId;
+
+/// How hard to search.
+#[derive(Clone, Copy)]
+pub enum Effort {
+    /// One propagation, and deletion.
+    Glance,
+    /// The upper bound, until it stalls.
+    Improve,
+    /// Both bounds, until they meet.
+    Prove { threads: usize },
+}
+
+pub struct Found {
+    /// The best explanation, if it is shorter than the one to beat.
+    pub steps: Option<Vec<ArcId>>,
+    /// No explanation is shorter than this, which is at most the length to beat.
+    pub lower_bound: usize,
+}
+
+/// Searches the components that these constraints make up, for an explanation shorter than `to_beat`.
+pub fn search(
+    space: &mut Workspace,
+    constraints: &[ConstraintId],
+    to_beat: usize,
+    effort: Effort,
+    observer: Observer<'_>,
+) -> Result<Found, Miss> {
+    let wiring = space.network.wiring.clone();
+    let (trace, rounds) = first::propagate(space, constraints.iter().flat_map(|&id| wiring.bundles_in(id)))?;
+    if rounds >= to_beat {
+        return Ok(Found { steps: None, lower_bound: to_beat });
+    }
+    space.network.remember();
+    let bounds = Bounds::new(to_beat, observer);
+    let start = sequence::minimise(&mut space.network, trace);
+    bounds.offer(&start);
+    bounds.raise(rounds);
+
+    let inner = space.network.stop.or_on(&bounds.closed);
+    let outer = std::mem::replace(&mut space.network.stop, inner);
+    if bounds.lower() < bounds.upper() {
+        _ = match effort {
+            Effort::Glance => Ok(()),
+            Effort::Improve => upper::improve_until_stalled(space, &bounds, start),
+            Effort::Prove { threads } => {
+                let forward = Forward::new(space, constraints);
+                crew::prove(space, &bounds, start, forward, threads)
+            }
+        };
+    }
+    space.network.stop = outer;
+    space.restart([]);
+    Ok(Found { lower_bound: bounds.lower(), steps: bounds.take_best() })
+}

@@ -1,0 +1,81 @@
+//! Steps taken from a solver's proof, after Bleukx, Flippo, Demirović, Bogaerts and Guns, "Using certifying constraint
+//! solvers for generating step-wise explanations" (AAAI 2026).
+
+mod drcp;
+mod expression;
+mod graph;
+mod linear;
+mod minimise;
+mod poster;
+mod relation;
+mod solve;
+
+use std::path::Path;
+
+use self::drcp::Dialect;
+use self::graph::Proof;
+use self::minimise::{Minimiser, Reach};
+use self::solve::Verdict;
+use super::{Found, Halt, Task};
+use crate::Error;
+use crate::base::limits::Stop;
+use crate::explain::Parts;
+use crate::question::ProofVariant;
+
+pub(super) fn run(task: &Task<'_>, parts: &mut Parts) -> Result<Found, Halt> {
+    let settings = &task.options.steps;
+    let mut minimiser = Minimiser::new(task, task.oracle(parts));
+    let mut proof = match &settings.proof_file {
+        Some(path) => import(task, path, &mut minimiser)?,
+        None => match solve::solve(task)? {
+            Verdict::Refuted(proof) => proof,
+            Verdict::Solution(values) => return Ok(Found::Solution(values)),
+        },
+    };
+    let (early, late) = settings.proof_variant.passes();
+
+    // Trimming commutes with dissolving, and is much the cheaper. Only a global pass has a use for what it drops.
+    if early != Some(Reach::Global) {
+        proof.trim();
+    }
+    if let Some(reach) = early {
+        proof.dissolve(|step| step.nogood.is_none(), &task.stop)?;
+        minimiser.minimise(&mut proof, reach);
+    }
+    // An answer is in hand, and the limit must not take it away.
+    proof.dissolve(|step| !step.is_simple(), &Stop::default())?;
+    proof.trim();
+    if let Some(reach) = late {
+        minimiser.minimise(&mut proof, reach);
+    }
+    Ok(Found::Steps { steps: proof.into_deductions(task), optimal: false })
+}
+
+/// Reads a proof of the user's, and confirms it here, where a fault can still be traced to its line.
+fn import(task: &Task<'_>, path: &Path, minimiser: &mut Minimiser<'_>) -> Result<Proof, Halt> {
+    let (file, text) = crate::base::input::read_text(path)?;
+    let mut proof = drcp::read(task, &file, text.as_bytes(), Dialect::Imported)?;
+    proof.trim();
+    let mut facts = proof.clone();
+    facts.dissolve(|step| !step.is_simple(), &task.stop)?;
+    match minimiser.first_invalid(&facts)? {
+        Some(step) => Err(Error::input(&file, step.line, "this does not follow from its reasons in this model").into()),
+        None => Ok(proof),
+    }
+}
+
+impl ProofVariant {
+    /// How to minimise before the clauses on several variables are dissolved, and how after.
+    fn passes(self) -> (Option<Reach>, Option<Reach>) {
+        let (local, global) = (Some(Reach::Local), Some(Reach::Global));
+        match self {
+            Self::Trim => (None, None),
+            Self::TrimLocal => (None, local),
+            Self::TrimGlobal => (None, global),
+            Self::Local => (local, None),
+            Self::LocalLocal => (local, local),
+            Self::Global => (global, None),
+            Self::GlobalLocal => (global, local),
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! Sets of constraints that cannot hold together.
+
+mod smallest;

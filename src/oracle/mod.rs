@@ -1,0 +1,157 @@
+//! An incremental SAT oracle over the user's constraints, each behind a selector and encoded when first used.
+//!
+//! Everything but the root of a constraint is a definition that any assignment of the user's variables extends to. So a
+//! subexpression that two constraints share blames neither for the other.
+
+mod backbone;
+mod cores;
+mod expression;
+mod gates;
+mod integer;
+mod relation;
+#[cfg(test)]
+mod tests;
+mod window;
+
+use hashbrown::HashMap;
+
+use self::gates::Gates;
+use self::integer::Int;
+use crate::base::limits::{Halt, Stop, Stopped};
+use crate::base::sat::{Lit, Sat};
+use crate::model::{ConstraintId, Expr, Model, ValueSet, VarId};
+
+/// The model as clauses. It keeps what it has encoded and learnt from one question to the next.
+pub struct Oracle {
+    model: Model,
+    gates: Gates,
+    terms: HashMap<Expr, Int>,
+    selectors: Vec<Option<Lit>>,
+    memberships: HashMap<(VarId, ValueSet), Lit>,
+    /// The largest magnitude that the model or the question names, if some domain is unbounded.
+    largest: Option<i64>,
+    /// The work after which every call gives up, as it does at the run's limit.
+    pub budget: u64,
+}
+
+impl Oracle {
+    /// A literal that is always true.
+    pub const TRUE: Lit = Gates::TRUE;
+
+    /// No declared domain may be empty. `named` is the largest magnitude in the question.
+    pub fn new(model: &Model, named: i64, stop: &Stop) -> Self {
+        Self {
+            model: model.clone(),
+            gates: Gates::new(stop),
+            terms: HashMap::new(),
+            selectors: vec![None; model.constraints().len()],
+            memberships: HashMap::new(),
+            largest: window::largest_number(model).map(|largest| largest.max(named)),
+            budget: u64::MAX,
+        }
+    }
+
+    /// Whether its unbounded domains are encoded far enough for a question that names this magnitude.
+    pub fn reaches(&self, named: i64) -> bool {
+        self.largest.is_none_or(|largest| named <= largest)
+    }
+
+    /// Takes the limits of a new question, with no budget.
+    pub fn stop_on(&mut self, stop: &Stop) {
+        self.gates.stop = stop.clone();
+        self.gates.sat.stop_on(stop);
+        self.budget = u64::MAX;
+    }
+
+    pub fn stop(&self) -> &Stop {
+        &self.gates.stop
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The work that it has done, over all questions.
+    pub fn work(&mut self) -> u64 {
+        self.gates.sat.work()
+    }
+
+    /// Sets the budget to so much work from now.
+    pub fn allow(&mut self, work: u64) {
+        self.budget = self.work().saturating_add(work);
+    }
+
+    pub fn sat(&mut self) -> &mut Sat {
+        &mut self.gates.sat
+    }
+
+    /// A literal that, when assumed, makes the constraint hold.
+    pub fn selector(&mut self, constraint: ConstraintId) -> Result<Lit, Halt> {
+        if let Some(selector) = self.selectors[constraint.index()] {
+            return Ok(selector);
+        }
+        let (selector, model) = (self.gates.sat.fresh(), self.model.clone());
+        self.require(&model[constraint].relation, selector)?;
+        self.selectors[constraint.index()] = Some(selector);
+        Ok(selector)
+    }
+
+    pub fn selectors(&mut self, constraints: impl IntoIterator<Item = ConstraintId>) -> Result<Vec<Lit>, Halt> {
+        constraints.into_iter().map(|constraint| self.selector(constraint)).collect()
+    }
+
+    /// Makes the constraint hold in every call from now on.
+    pub fn impose(&mut self, constraint: ConstraintId) -> Result<(), Halt> {
+        self.require(&self.model.clone()[constraint].relation, Gates::TRUE)
+    }
+
+    /// A literal that is true just if the variable's value is in the set.
+    pub fn within(&mut self, variable: VarId, set: &ValueSet) -> Lit {
+        let key = (variable, set.intersection(self.model[variable].domain()));
+        if let Some(&lit) = self.memberships.get(&key) {
+            return lit;
+        }
+        let lit = self.variable(variable).within(&key.1, &mut self.gates);
+        *self.memberships.entry(key).or_insert(lit)
+    }
+
+    /// A literal that is true just if one of these is.
+    pub fn any(&mut self, lits: Vec<Lit>) -> Lit {
+        self.gates.any(lits)
+    }
+
+    /// A literal that is true just if all of these are.
+    pub fn all(&mut self, lits: Vec<Lit>) -> Lit {
+        self.gates.all(lits)
+    }
+
+    /// Whether the assumptions can all hold.
+    pub fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+        let conflicts = self.conflicts()?;
+        self.gates.sat.solve(assumptions.iter().copied(), conflicts).ok_or(Stopped)
+    }
+
+    /// The conflicts that the budget has left.
+    fn conflicts(&mut self) -> Result<Option<u32>, Stopped> {
+        let left = self.budget.checked_sub(self.gates.sat.work()).ok_or(Stopped)?;
+        Ok(u32::try_from(left / 1000 + 50).ok())
+    }
+
+    /// After a satisfiable call, a literal's value.
+    pub fn is_true(&self, lit: Lit) -> bool {
+        self.gates.sat.is_true(lit)
+    }
+
+    /// After a satisfiable call, a variable's value; `None` if no constraint or literal so far has mentioned it.
+    pub fn value(&self, variable: VarId) -> Option<i64> {
+        self.terms.get(&Expr::Var(variable)).map(|int| int.value(&self.gates.sat))
+    }
+
+    /// After a satisfiable call, a value for every variable, taken from `domains` where the oracle has none.
+    pub fn solution(&self, domains: &[ValueSet]) -> Vec<i64> {
+        self.model
+            .variables()
+            .map(|variable| self.value(variable).unwrap_or_else(|| domains[variable.index()].any_value()))
+            .collect()
+    }
+}

@@ -1,0 +1,159 @@
+//! The primitive relations in clauses, each of which holds if a selector is true.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use super::gates::Gates;
+use super::{Int, Oracle};
+use crate::base::limits::Halt;
+use crate::base::sat::Lit;
+use crate::model::interval;
+use crate::model::{Automaton, Expr, Op, Relation, Rows, ValueSet, VarId, saturate};
+
+impl Oracle {
+    pub(super) fn require(&mut self, relation: &Relation, selector: Lit) -> Result<(), Halt> {
+        let model = self.model.clone();
+        let bounds = |variable: VarId| model[variable].domain().bounds().unwrap_or_default();
+        let mut guards = Vec::new();
+        let terms = relation.terms().iter().map(|term| interval::total(term, &bounds, &mut guards)).collect_vec();
+        match relation {
+            Relation::Holds(_) => guards.extend(terms.iter().cloned()),
+            Relation::Cumulative { .. } => guards.extend(cumulative(&terms, &bounds)),
+            _ => {}
+        }
+        for guard in &guards {
+            let holds = self.truth(guard)?;
+            self.gates.clause([!selector, holds]);
+        }
+        let ints: Vec<Int> = terms.iter().map(|term| self.term(term)).try_collect()?;
+        match relation {
+            Relation::Holds(_) | Relation::Cumulative { .. } => {}
+            Relation::All(parts) => parts.iter().try_for_each(|part| self.require(part, selector))?,
+            Relation::Clause(literals) => {
+                let lits = literals
+                    .iter()
+                    .map(|l| self.truth(&l.variable.into()).map(|lit| if l.positive { lit } else { !lit }));
+                let lits: Vec<Lit> = lits.try_collect()?;
+                self.gates.clause(lits.into_iter().chain([!selector]));
+            }
+            Relation::Table { rows, supports, .. } => table(&ints, rows, *supports, selector, &mut self.gates)?,
+            Relation::AllDifferent { except, .. } => all_different(&ints, except, selector, &mut self.gates)?,
+            Relation::Regular { automaton, .. } => regular(&ints, automaton, selector, &mut self.gates)?,
+            Relation::Circuit { .. } => circuit(&ints, selector, &mut self.gates)?,
+        }
+        Ok(())
+    }
+}
+
+/// The load where each task starts, and outright the order of two tasks that can never fit together.
+fn cumulative(terms: &[Expr], domain: &impl Fn(VarId) -> interval::Interval) -> Vec<Expr> {
+    let (capacity, tasks) = (&terms[terms.len() - 1], terms.chunks_exact(3).collect_vec());
+    let end = |task: &[Expr]| task[0].clone() + task[1].clone();
+    let runs_at = |task: &[Expr], time: &Expr| {
+        Op::And.between(Op::Le.between(task[0].clone(), time.clone()), Op::Gt.between(end(task), time.clone()))
+    };
+    let mut conditions = vec![Op::Ge.between(capacity.clone(), 0)];
+    for task in &tasks {
+        let load = Op::Add.of(tasks.iter().map(|other| runs_at(other, &task[0]) * other[2].clone()));
+        conditions.extend([Op::Ge.between(task[2].clone(), 0), Op::Le.between(load, capacity.clone())]);
+    }
+    let least = |expr: &Expr| i128::from(interval::bounds(expr, domain).0);
+    for (a, b) in tasks.iter().filter(|task| least(&task[1]) > 0).tuple_combinations() {
+        if least(&a[2]) + least(&b[2]) > interval::bounds(capacity, domain).1.into() {
+            conditions.push(Op::Or.between(Op::Le.between(end(a), b[0].clone()), Op::Le.between(end(b), a[0].clone())));
+        }
+    }
+    conditions
+}
+
+fn table(ints: &[Int], rows: &Rows, supports: bool, selector: Lit, gates: &mut Gates) -> Result<(), Halt> {
+    let mut matches = Vec::new();
+    for row in rows.iter() {
+        gates.stop.poll()?;
+        let cells = ints
+            .iter()
+            .zip(row)
+            .filter(|&(_, &cell)| cell != Rows::ANY)
+            .map(|(int, &cell)| int.is(cell.into(), gates))
+            .collect_vec();
+        if supports {
+            matches.push(gates.all(cells))
+        } else {
+            gates.clause(cells.into_iter().chain([selector]).map(|lit| !lit))
+        }
+    }
+    if supports {
+        gates.clause(matches.into_iter().chain([!selector]));
+    }
+    Ok(())
+}
+
+fn all_different(ints: &[Int], except: &ValueSet, selector: Lit, gates: &mut Gates) -> Result<(), Halt> {
+    let mut takers: BTreeMap<i128, Vec<Lit>> = BTreeMap::new();
+    for (at, int) in ints.iter().enumerate() {
+        gates.stop.poll()?;
+        if let Int::Listed(listed) = int {
+            listed.values.iter().zip(&listed.is).for_each(|(&value, &is)| takers.entry(value).or_default().push(is));
+        }
+        for other in ints[..at].iter().filter(|other| matches!(int, Int::Word(..)) || matches!(other, Int::Word(..))) {
+            let clause = [!selector, !int.equal(other, gates), int.within(except, gates)];
+            gates.clause(clause);
+        }
+    }
+    for lits in takers.iter().filter(|&(&value, _)| !except.contains(saturate(value))).map(|(_, lits)| lits) {
+        gates.stop.poll()?;
+        lits.iter().tuple_combinations().for_each(|(&a, &b)| gates.clause([!selector, !a, !b]));
+    }
+    // Counting the values used spares the solver the pigeonhole problem.
+    if except.is_empty() && ints.iter().all(|int| matches!(int, Int::Listed(_))) && takers.len() <= ints.len() + 2 {
+        let used = takers.into_values().map(|lits| gates.any(lits)).collect_vec();
+        let spare = used.len().checked_sub(ints.len()).map_or(0, |spare| spare + 1);
+        for unused in used.iter().copied().combinations(spare).take(100_000) {
+            gates.clause(unused.into_iter().chain([!selector]));
+        }
+    }
+    Ok(())
+}
+
+fn regular(ints: &[Int], automaton: &Automaton, selector: Lit, gates: &mut Gates) -> Result<(), Halt> {
+    // Whether the rest of the word is accepted from each state.
+    let mut accepts =
+        (0..automaton.states).map(|state| Gates::constant(automaton.finals.contains(&state))).collect_vec();
+    for int in ints.iter().rev() {
+        gates.stop.poll()?;
+        let mut moves = vec![Vec::new(); automaton.states];
+        for &(from, letter, to) in &automaton.transitions {
+            let read = int.is(letter.into(), gates);
+            moves[from].push(gates.all([read, accepts[to]]));
+        }
+        accepts = moves.into_iter().map(|moves| gates.any(moves)).collect();
+    }
+    gates.clause([!selector, accepts[automaton.start]]);
+    Ok(())
+}
+
+/// A rank rises along every edge but those into the first node that is on a cycle, so there is no other cycle.
+fn circuit(successors: &[Int], selector: Lit, gates: &mut Gates) -> Result<(), Halt> {
+    let nodes = ValueSet::range(0, successors.len() as i64 - 1);
+    all_different(successors, &ValueSet::empty(), selector, gates)?;
+    let ranks = successors.iter().map(|_| Int::fresh(&nodes, gates)).collect_vec();
+    let mut all_looping = Gates::TRUE;
+    for (node, successor) in successors.iter().enumerate() {
+        gates.stop.poll()?;
+        let (in_range, loops) = (successor.within(&nodes, gates), successor.is(node as i128, gates));
+        gates.clause([!selector, in_range]);
+        for (from, earlier) in successors.iter().enumerate().filter(|&(from, _)| from != node) {
+            let clause = [
+                !selector,
+                all_looping,
+                !earlier.is(node as i128, gates),
+                !ranks[node].less_or_equal(&ranks[from], gates),
+            ];
+            gates.clause(clause);
+        }
+        all_looping = gates.all([all_looping, loops]);
+    }
+    gates.clause([!selector, !all_looping]);
+    Ok(())
+}

@@ -1,0 +1,36 @@
+//! What is asked: a [`Question`], and in [`Options`] the methods and limits with which to answer it.
+
+mod costs;
+mod methods;
+mod options;
+
+pub use self::costs::Costs;
+pub(crate) use self::methods::Settings;
+pub use self::methods::{BestStep, Grow, Method, ProofVariant, StepMethod};
+pub use self::options::Options;
+use crate::model::{Assumption, VarId};
+
+/// What an explanation has to reach.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// Some domain is empty.
+    #[default]
+    WipeOut,
+    /// The value has left the variable's domain, or some domain is empty.
+    WhyNot(VarId, i64),
+}
+
+/// What was asked, in enough detail to check the answer.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Question {
+    /// What the explanation has to reach.
+    pub goal: Goal,
+    /// Every assumption, needed or not.
+    pub assumptions: Vec<Assumption>,
+    /// Whether each `allDifferent` was replaced by pairwise `≠`.
+    pub split_all_different: bool,
+    /// Whether unary constraints cost a revise, instead of being givens.
+    pub count_unary: bool,
+}

@@ -1,0 +1,162 @@
+//! What to explain, and within which limits.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::{Goal, Method, Question, Settings};
+use crate::Error;
+use crate::base::limits::{Cancel, Progress, Stop};
+use crate::model::{Assumption, Comparison, Model, VarId, finite};
+
+/// A [`Question`], with the methods and limits by which a [`Session`](crate::Session) is to answer it.
+///
+/// By default they look for a wipe-out, for up to 10 seconds, on one thread. Only `explain` reads [`Self::method`],
+/// [`Self::split_all_different`] and [`Self::count_unary`].
+#[derive(Clone)]
+#[must_use]
+pub struct Options {
+    pub(crate) question: Question,
+    pub(crate) method: Method,
+    pub(crate) steps: Settings,
+    pub(crate) seed: u64,
+    pub(crate) threads: usize,
+    time_limit: Duration,
+    deadline: Option<Instant>,
+    cancel: Cancel,
+    observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            question: Question::default(),
+            method: Method::Auto,
+            steps: Default::default(),
+            seed: 0,
+            threads: 1,
+            time_limit: Duration::from_secs(10),
+            deadline: None,
+            cancel: Cancel::new(),
+            observer: None,
+        }
+    }
+}
+
+/// Asks a question, such as that of a saved answer, with the default methods and limits.
+impl From<Question> for Options {
+    fn from(question: Question) -> Self {
+        Self { question, ..Self::default() }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("question", &self.question)
+            .field("method", &self.method)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes one more assumption as given.
+    pub fn assume(mut self, assumption: Assumption) -> Self {
+        self.question.assumptions.push(assumption);
+        self
+    }
+
+    /// Assumes `variable = value`.
+    pub fn assign(self, variable: VarId, value: i64) -> Self {
+        self.assume(Assumption::new(variable, Comparison::Eq, value))
+    }
+
+    /// Asks why `variable` cannot be `value`, in place of why there is no solution.
+    pub fn why_not(mut self, variable: VarId, value: i64) -> Self {
+        self.question.goal = Goal::WhyNot(variable, value);
+        self
+    }
+
+    /// Replaces each `allDifferent` by pairwise `≠`.
+    pub fn split_all_different(mut self, split: bool) -> Self {
+        self.question.split_all_different = split;
+        self
+    }
+
+    /// Makes the model's unary constraints cost a revise each, instead of being givens.
+    pub fn count_unary(mut self, count: bool) -> Self {
+        self.question.count_unary = count;
+        self
+    }
+
+    /// Chooses the algorithm.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Seeds the search. On one thread, one seed gives one answer, if no limit is reached.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Searches on up to this many threads.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: threads.max(1), ..self }
+    }
+
+    /// Ends each call this long after it began, with the best answer so far. Replaces any deadline.
+    pub fn time_limit(self, time_limit: Duration) -> Self {
+        Self { time_limit, deadline: None, ..self }
+    }
+
+    /// Ends at this instant, with the best answer so far. Replaces the time limit.
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Ends when `cancel` is thrown, with the best answer so far.
+    pub fn cancel_on(self, cancel: &Cancel) -> Self {
+        Self { cancel: cancel.clone(), ..self }
+    }
+
+    /// Calls `observer`, from any of the search's threads, whenever a bound moves.
+    pub fn on_progress(self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Arc::new(observer)), ..self }
+    }
+
+    /// The same limits, threads and seed, with the default question and method.
+    pub(crate) fn limits_only(&self) -> Self {
+        Self { question: Question::default(), method: Method::Auto, ..self.clone() }
+    }
+
+    /// The limits of a call that begins now.
+    pub(crate) fn stop(&self) -> Stop {
+        Stop::default().or_at(self.deadline.or_else(|| Instant::now().checked_add(self.time_limit))).or_on(&self.cancel)
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.is_cancelled()
+    }
+
+    pub(crate) fn report(&self, progress: Progress) {
+        if let Some(observer) = &self.observer {
+            observer(progress);
+        }
+    }
+
+    pub(crate) fn validate(&self, model: &Model) -> Result<(), Error> {
+        let asked = if let Goal::WhyNot(variable, value) = self.question.goal { Some((variable, value)) } else { None };
+        for (variable, value) in self.question.assumptions.iter().map(|a| (a.variable, a.value)).chain(asked) {
+            if variable.index() >= model.variables().len() {
+                return Err(Error::Request("an assumption or the goal has a variable of another model".into()));
+            }
+            finite(value)?;
+        }
+        Ok(())
+    }
+}

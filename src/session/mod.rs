@@ -1,0 +1,134 @@
+//! The one way in: a [`Session`] keeps what is derived from a model, picks a method, and has each answer checked.
+
+mod once;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+pub use self::once::{Explainer, classify, explain, steps};
+use crate::answer::{Classification, Derivation, Explanation, Status};
+use crate::check::sealed::Replayed;
+use crate::explain::{Parts, shortest};
+use crate::model::Model;
+use crate::question::Options;
+use crate::{Error, check};
+
+/// How long a cancelled run still waits for the checker, so that Ctrl-C can give the best answer so far.
+const CANCELLED_CHECK: Duration = Duration::from_secs(2);
+
+/// A model, and all that is derived from it once: its compiled networks, its SAT encoding and the clauses learnt.
+///
+/// Each part is built by the first question that needs it. A session can be sent to another thread.
+///
+/// ```
+/// use wipeout::{Constraint, Model, Op, Options, Session};
+///
+/// let mut model = Model::new();
+/// let (x, y) = (model.variable("x", 1..=3)?, model.variable("y", 1..=3)?);
+/// model.post(Constraint::holds(Op::Lt.between(x, y)))?;
+///
+/// let mut session = Session::new(&model);
+/// assert_eq!(session.explain(&Options::new().why_not(x, 3))?.length(), Some(1));
+/// assert_eq!(session.explain(&Options::new().why_not(x, 2))?.length(), None);
+/// # Ok::<(), wipeout::Error>(())
+/// ```
+pub struct Session {
+    model: Model,
+    /// By [`View`]. The lock is there because a SAT solver may not be shared between threads; only `clone` takes it.
+    views: Mutex<[Option<Parts>; 3]>,
+}
+
+/// Where one constraint ends and the next begins.
+#[derive(Clone, Copy)]
+enum View {
+    AsWritten,
+    AllDifferentSplit,
+    BlocksMerged,
+}
+
+impl Session {
+    /// Opens a session on `model`. Later changes to the model do not reach it.
+    pub fn new(model: &Model) -> Self {
+        Self { model: model.clone(), views: Mutex::default() }
+    }
+
+    /// The model that it answers for.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// Finds a shortest sequence of revises that reaches the goal, and has the checker replay it.
+    ///
+    /// # Errors
+    /// If the options do not fit the model. Finding no conflict, or running out of time, is a [`Status`].
+    pub fn explain(&mut self, options: &Options) -> Result<Explanation, Error> {
+        checked(self.explain_unchecked(options)?, options)
+    }
+
+    pub(crate) fn explain_unchecked(&mut self, options: &Options) -> Result<Explanation, Error> {
+        shortest::explain(self.revise_parts(options)?, options)
+    }
+
+    /// Explains why the model has no solution, why a value is impossible, or what every solution shares, in steps that
+    /// may each use several constraints, and has the checker replay them.
+    ///
+    /// # Errors
+    /// If the options do not fit the model, or the checker refuses the answer.
+    pub fn steps(&mut self, options: &Options) -> Result<Derivation, Error> {
+        let view = if options.steps.blocks { View::BlocksMerged } else { View::AsWritten };
+        crate::explain::steps::steps(self.parts(view, options)?, options)
+    }
+
+    /// Describes the model under the assumptions, `split_all_different` and `count_unary` of `options`.
+    ///
+    /// # Errors
+    /// If the options do not fit the model.
+    pub fn classify(&mut self, options: &Options) -> Result<Classification, Error> {
+        Ok(shortest::classify(self.revise_parts(options)?, &options.question))
+    }
+
+    /// The parts on which the question's revises are counted.
+    pub(crate) fn revise_parts(&mut self, options: &Options) -> Result<&mut Parts, Error> {
+        let view = if options.question.split_all_different { View::AllDifferentSplit } else { View::AsWritten };
+        self.parts(view, options)
+    }
+
+    /// Every question passes here, so this is where it is validated.
+    fn parts(&mut self, view: View, options: &Options) -> Result<&mut Parts, Error> {
+        options.validate(&self.model)?;
+        let slot = &mut self.views.get_mut().unwrap_or_else(PoisonError::into_inner)[view as usize];
+        let parts = match (slot.take(), view) {
+            (Some(parts), _) => parts,
+            (None, View::AsWritten) => Parts::new(self.model.clone()),
+            (None, View::AllDifferentSplit) => Parts::new(self.model.split_all_different()?),
+            (None, View::BlocksMerged) => Parts::new(self.model.merge_blocks()?),
+        };
+        Ok(slot.insert(parts))
+    }
+}
+
+/// The copy has the compiled networks, and builds its own SAT encoding.
+impl Clone for Session {
+    fn clone(&self) -> Self {
+        let views = self.views.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        Self { model: self.model.clone(), views: Mutex::new(views) }
+    }
+}
+
+impl fmt::Debug for Session {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Session").field("model", &self.model).finish_non_exhaustive()
+    }
+}
+
+fn checked(explanation: Explanation, options: &Options) -> Result<Explanation, Error> {
+    if explanation.status == Status::Explained {
+        let start = Instant::now();
+        let limit = || if options.is_cancelled() { CANCELLED_CHECK } else { check::TIME_LIMIT };
+        explanation.check_until(&|| start.elapsed() >= limit())?;
+    }
+    Ok(explanation)
+}

@@ -1,0 +1,52 @@
+//! Short ways to a session: for one question, or for one kind of question.
+
+use super::{Session, checked};
+use crate::Error;
+use crate::answer::{Classification, Derivation, Explanation};
+use crate::model::Model;
+use crate::question::Options;
+
+/// [`Session::explain`], for one question.
+///
+/// # Errors
+/// As [`Session::explain`].
+pub fn explain(model: &Model, options: &Options) -> Result<Explanation, Error> {
+    // The network is freed before the checker builds its own domains, which lowers the peak for a large model.
+    let explanation = Session::new(model).explain_unchecked(options)?;
+    checked(explanation, options)
+}
+
+/// [`Session::steps`], for one question.
+///
+/// # Errors
+/// As [`Session::steps`].
+pub fn steps(model: &Model, options: &Options) -> Result<Derivation, Error> {
+    Session::new(model).steps(options)
+}
+
+/// [`Session::classify`], for one question.
+///
+/// # Errors
+/// As [`Session::classify`].
+pub fn classify(model: &Model, options: &Options) -> Result<Classification, Error> {
+    Session::new(model).classify(options)
+}
+
+/// A [`Session`] that answers only [`Session::explain`].
+#[derive(Clone, Debug)]
+pub struct Explainer(Session);
+
+impl Explainer {
+    /// As [`Session::new`].
+    pub fn new(model: &Model) -> Self {
+        Self(Session::new(model))
+    }
+
+    /// As [`Session::explain`].
+    ///
+    /// # Errors
+    /// As [`Session::explain`].
+    pub fn explain(&mut self, options: &Options) -> Result<Explanation, Error> {
+        self.0.explain(options)
+    }
+}
