@@ -1,5 +1,13 @@
 //! Bit sets in borrowed machine words, so that one buffer can hold many.
+//!
+//! Bits are numbered as in `bitvec`'s `Lsb0` order, so any of these sets can be viewed as a `BitSlice`. Lookups, ranges
+//! and the building of tables go through such views. What a revise does to whole sets is written on the words: a
+//! `BitSlice` may start and end within a word, and allowing for that costs more than the work itself on a domain of a
+//! word or two.
 
+use bitvec::prelude::*;
+
+/// The words that hold so many bits. Even an empty set has one.
 pub fn words_for(bits: usize) -> usize {
     bits.div_ceil(64).max(1)
 }
@@ -13,7 +21,7 @@ pub fn full(bits: usize) -> Vec<u64> {
 
 #[inline(always)]
 pub fn contains(words: &[u64], bit: usize) -> bool {
-    words[bit / 64] >> (bit % 64) & 1 == 1
+    words.view_bits::<Lsb0>()[bit]
 }
 
 #[inline(always)]
@@ -27,11 +35,9 @@ pub fn remove(words: &mut [u64], bit: usize) {
 }
 
 /// Inserts `start..end`.
-pub fn insert_range(words: &mut [u64], mut start: usize, end: usize) {
-    while start < end {
-        let length = (end - start).min(64 - start % 64);
-        words[start / 64] |= (u64::MAX >> (64 - length)) << (start % 64);
-        start += length;
+pub fn insert_range(words: &mut [u64], start: usize, end: usize) {
+    if start < end {
+        words.view_bits_mut::<Lsb0>()[start..end].fill(true);
     }
 }
 
@@ -61,9 +67,12 @@ pub fn equal(a: &[u64], b: &[u64]) -> bool {
     a.iter().zip(b).fold(0, |difference, (a, b)| difference | (a ^ b)) == 0
 }
 
+/// Replaces each word of `target` by its combination with that of `source`.
 #[inline(always)]
 pub fn update(target: &mut [u64], source: &[u64], combine: impl Fn(u64, u64) -> u64) {
-    target.iter_mut().zip(source).for_each(|(target, &source)| *target = combine(*target, source));
+    for (target, &source) in target.iter_mut().zip(source) {
+        *target = combine(*target, source);
+    }
 }
 
 /// The least bit of `combine(a, b)`.
@@ -73,6 +82,7 @@ pub fn first_of(a: &[u64], b: &[u64], combine: impl Fn(u64, u64) -> u64) -> Opti
     words.find(|&(_, word)| word != 0).map(|(at, word)| at * 64 + word.trailing_zeros() as usize)
 }
 
+/// The bits of one word, least first.
 #[inline(always)]
 pub fn ones_of(mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

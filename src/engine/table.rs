@@ -1,7 +1,16 @@
 //! Compact tables (Demeulenaere et al., CP 2016), rebuilt at each revise: the search jumps between states too often
 //! for an incremental table to pay.
+//!
+//! **Idea.** Each value has a *mask*: the set of tuples that match it. A tuple is *valid* if all its values are in
+//! their domains, so the valid tuples are the intersection, over the positions, of the union of the domain's masks. A
+//! value has a support if its mask meets them. In a table of conflicts, the valid tuples are counted instead.
+//!
+//! **Invariant.** Only the words of the valid set that are not zero are kept, so each position costs less than the one
+//! before. A *residue* is only a hint and is checked before use, so it is never undone.
 
 use std::sync::Arc;
+
+use bitvec::prelude::*;
 
 use super::tuples::Tuples;
 use super::wide::Scope;
@@ -18,6 +27,7 @@ struct Masks {
     tuples: usize,
     /// The number of the first mask of each position, and one past the end.
     first: Vec<usize>,
+    /// Whether the tuples are the allowed ones, or the conflicts.
     supports: bool,
     wildcards: bool,
 }
@@ -50,7 +60,8 @@ impl Table {
     pub fn new(tuples: Tuples) -> Option<Self> {
         let tuples = if tuples.supports { tuples } else { tuples.distinct()? };
         let first = super::offsets(tuples.sizes.iter().copied());
-        let (count, values) = (tuples.iter().len(), first[tuples.sizes.len()]);
+        let count = tuples.iter().len();
+        let values = first[tuples.sizes.len()];
         let width = bits::words_for(count);
         if values * width > MAX_WORDS {
             return None;
@@ -59,7 +70,8 @@ impl Table {
         for (row, tuple) in tuples.iter().enumerate() {
             for position in 0..tuple.len() {
                 for value in tuples.matching(tuple, position) {
-                    bits::insert(&mut words[(first[position] + value) * width..], row);
+                    let mask = &mut words[(first[position] + value) * width..];
+                    mask.view_bits_mut::<Lsb0>().set(row, true);
                 }
             }
         }
@@ -88,15 +100,21 @@ impl Table {
         for position in 0..scope.len() {
             bits::retain(scope.domain_mut(position), |value| {
                 let number = self.masks.first[position] + value;
-                let (mask, residue) = (self.masks.get(number), &mut self.residues[number]);
+                let mask = self.masks.get(number);
+                let residue = &mut self.residues[number];
                 let supports = |&place: &u32| mask[place as usize] & scratch.dense[place as usize] != 0;
-                supports(residue)
-                    || scratch.places.iter().copied().find(supports).map(|place| *residue = place).is_some()
+                if supports(residue) {
+                    return true;
+                }
+                let Some(place) = scratch.places.iter().copied().find(supports) else { return false };
+                *residue = place;
+                true
             });
         }
         true
     }
 
+    /// Leaves the valid tuples in `scratch`.
     fn find_valid(&self, scope: &Scope<'_>, scratch: &mut Scratch) {
         let masks = &*self.masks;
         scratch.places.clear();
@@ -107,11 +125,14 @@ impl Table {
         // Fixed variables go first: they cost one mask each and leave the fewest words.
         for fixed in [true, false] {
             for position in 0..scope.len() {
-                let (domain, first) = (scope.domain(position), masks.first[position]);
-                let (size, declared) = (bits::count(domain), masks.first[position + 1] - first);
+                let domain = scope.domain(position);
+                let first = masks.first[position];
+                let size = bits::count(domain);
+                let declared = masks.first[position + 1] - first;
                 if size == declared || (size == 1) != fixed {
                     continue;
                 }
+                // Go by the removed values if they are fewer. A wildcard is in their masks too, but stays valid.
                 if 2 * size > declared && !masks.wildcards {
                     let removed = (0..declared).filter(|&value| !bits::contains(domain, value));
                     scratch.restrict(removed.map(|value| masks.get(first + value)), u64::MAX);
@@ -133,8 +154,9 @@ impl Table {
                 bits::retain(scope.domain_mut(position), |value| {
                     let mask = self.masks.get(self.masks.first[position] + value);
                     let words = scratch.places.iter().zip(&scratch.words);
-                    words.map(|(&place, word)| (mask[place as usize] & word).count_ones() as usize).sum::<usize>()
-                        < per_value
+                    let own_conflicts: usize =
+                        words.map(|(&place, word)| (mask[place as usize] & word).count_ones() as usize).sum();
+                    own_conflicts < per_value
                 });
             }
         }
@@ -151,13 +173,17 @@ impl Scratch {
             if self.places.len() == mask.len() {
                 bits::update(&mut self.union, mask, |union, mask| union | mask);
             } else {
-                self.union.iter_mut().zip(&self.places).for_each(|(union, &place)| *union |= mask[place as usize]);
+                for (union, &place) in self.union.iter_mut().zip(&self.places) {
+                    *union |= mask[place as usize];
+                }
             }
         }
+        // Close up the words that are not zero, without a branch.
         let mut kept = 0;
         for at in 0..self.places.len() {
             let word = self.words[at] & (self.union[at] ^ invert);
-            (self.places[kept], self.words[kept]) = (self.places[at], word);
+            self.places[kept] = self.places[at];
+            self.words[kept] = word;
             kept += usize::from(word != 0);
         }
         self.places.truncate(kept);

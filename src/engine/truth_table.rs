@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bitvec::prelude::*;
 use itertools::Itertools;
 
 use super::domains::Universe;
@@ -32,7 +33,8 @@ impl TruthTable {
             _ => None,
         };
         let sizes = universes.iter().map(|universe| universe.values.len()).collect_vec();
-        let (across, mut words) = (&across.values[..], Vec::new());
+        let across = &across.values[..];
+        let mut words = Vec::new();
         if across.is_empty() {
             return Some(Self { words: vec![0; sizes[..sizes.len() - 1].iter().product()], sizes });
         }
@@ -43,7 +45,9 @@ impl TruthTable {
                     Some(expr) => block.evaluate(expr),
                     None => block.decide(relation)?,
                 };
-                (0..down.len()).for_each(|row| pack(grid.row(row), across.len(), &mut words));
+                for row in 0..down.len() {
+                    pack(grid.row(row), across.len(), &mut words);
+                }
             }
         }
         Some(Self { sizes, words })
@@ -55,14 +59,20 @@ impl TruthTable {
 
     /// A binary relation with its two variables exchanged.
     pub fn transposed(&self) -> Self {
-        let (rows, columns) = (self.sizes[0], self.sizes[1]);
+        let rows = self.sizes[0];
+        let columns = self.sizes[1];
         // Only the rarer of the two verdicts is visited.
         let mostly_true = 2 * bits::count(&self.words) > rows * columns;
         let usual = |size| if mostly_true { bits::full(size) } else { vec![0; bits::words_for(size)] };
-        let (mut words, width, usual_row) = (usual(rows).repeat(columns), bits::words_for(rows), usual(columns));
+        let mut words = usual(rows).repeat(columns);
+        let width = bits::words_for(rows);
+        let usual_row = usual(columns);
+        let mut rare = vec![0; usual_row.len()];
         for (row, own) in self.rows().enumerate() {
-            for (first, (own, usual)) in (0..).step_by(64).zip(own.iter().zip(&usual_row)) {
-                bits::ones_of(own ^ usual).for_each(|bit| words[(first + bit) * width + row / 64] ^= 1 << (row % 64));
+            rare.copy_from_slice(own);
+            bits::update(&mut rare, &usual_row, |own, usual| own ^ usual);
+            for column in bits::ones(&rare) {
+                words[column * width..].view_bits_mut::<Lsb0>().set(row, !mostly_true);
             }
         }
         Self { sizes: vec![columns, rows], words }
