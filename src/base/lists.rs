@@ -9,14 +9,20 @@ pub struct Lists<T> {
 impl<T: Copy> Lists<T> {
     /// Sorts `(list, item)` pairs into `count` lists, keeping their order.
     pub fn group(count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+        // A counting sort. `starts[list + 1]` is first the list's start, then moves on with each item placed, and so
+        // ends as the start of the next list.
         let mut starts = vec![0_u32; count + 2];
-        pairs.clone().for_each(|(list, _)| starts[list + 2] += 1);
-        (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        for (list, _) in pairs.clone() {
+            starts[list + 2] += 1;
+        }
+        for at in 2..starts.len() {
+            starts[at] += starts[at - 1];
+        }
         let mut items: Vec<T> = pairs.clone().map(|(_, item)| item).collect();
-        pairs.for_each(|(list, item)| {
+        for (list, item) in pairs {
             items[starts[list + 1] as usize] = item;
             starts[list + 1] += 1;
-        });
+        }
         starts.pop();
         Self { starts, items }
     }

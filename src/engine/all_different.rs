@@ -1,4 +1,11 @@
 //! Exact `allDifferent` by matching (Régin, AAAI 1994), with the graph searches done a word at a time.
+//!
+//! **Idea.** Each variable is a *row* of values. A value has a support if some matching of all rows gives it to its
+//! row. Given one matching, those are the values that lie with the row's own on a cycle of the value graph, or that
+//! have a path to a free value. A matched value with no such path is *vital*: every matching uses it.
+//!
+//! **Invariant.** No two rows are matched to one value. That survives any change of the domains, so the matching is
+//! kept between revises and never undone; only the rows that have lost their value are matched anew.
 
 use std::sync::Arc;
 
@@ -22,14 +29,15 @@ pub struct Matching {
     /// While augmenting, the row from which each value was reached.
     reached_from: Vec<u32>,
     pending: Vec<u32>,
-    /// Four sets of values.
+    /// Four sets of values: the matched and then the vital ones, and three for the searches.
     sets: Vec<u64>,
 }
 
 impl Matching {
     pub fn new(rows: usize, values: usize) -> Self {
         let width = bits::words_for(values);
-        let (value_of, row_of) = (vec![NONE; rows], vec![NONE; values]);
+        let value_of = vec![NONE; rows];
+        let row_of = vec![NONE; values];
         Self {
             width,
             value_of,
@@ -67,12 +75,15 @@ impl Matching {
         while std::mem::take(&mut shrinking) {
             for &value in &self.value_of {
                 let value = value as usize;
-                if bits::contains(vital, value) && bits::first_of(&rows[row(value)], vital, |r, v| r & !v).is_some() {
+                let can_escape = || bits::first_of(&rows[row(value)], vital, |row, vital| row & !vital).is_some();
+                if bits::contains(vital, value) && can_escape() {
                     bits::remove(vital, value);
                     shrinking = true;
                 }
             }
         }
+        // The vital values are used up by the rows matched to them, so the other rows lose them. `left` is those of
+        // them whose component is yet to be found.
         left.copy_from_slice(vital);
         for (row, &value) in rows.chunks_exact_mut(width).zip(&self.value_of) {
             if !bits::contains(vital, value as usize) {
@@ -84,13 +95,17 @@ impl Matching {
 
         // A row matched to a vital value keeps that value's strongly connected component. A fixed row is its own.
         while let Some(root) = bits::first_of(left, left, |left, _| left) {
+            // Forward: all that the root reaches. For now, `component` marks the values expanded.
             reached.fill(0);
             component.fill(0);
             bits::insert(reached, root);
             while let Some(value) = bits::first_of(reached, component, |reached, seen| reached & !seen) {
                 bits::insert(component, value);
-                itertools::izip!(&mut *reached, &rows[row(value)], &*left).for_each(|(r, row, left)| *r |= row & left);
+                for (r, row, left) in itertools::izip!(&mut *reached, &rows[row(value)], &*left) {
+                    *r |= row & left;
+                }
             }
+            // Backward: those of them that lead back to the root.
             component.fill(0);
             bits::insert(component, root);
             bits::remove(reached, root);
@@ -127,6 +142,7 @@ impl Matching {
         (0..self.value_of.len()).all(|row| self.value_of[row] != NONE || self.augment(row, rows, width))
     }
 
+    /// Matches the row `start` by a path of rows that each give way to the one before, if there is such a path.
     #[inline(always)]
     fn augment(&mut self, start: usize, rows: &[u64], width: usize) -> bool {
         let (matched, seen) = self.sets[..2 * width].split_at_mut(width);
@@ -137,12 +153,15 @@ impl Matching {
             let values = &rows[row as usize * width..][..width];
             if let Some(mut value) = bits::first_of(values, matched, |values, matched| values & !matched) {
                 bits::insert(matched, value);
+                // Back along the path, each row takes the value that the one after it gave up.
                 loop {
                     self.row_of[value] = row;
-                    match std::mem::replace(&mut self.value_of[row as usize], value as u32) {
-                        NONE => return true,
-                        freed => (value, row) = (freed as usize, self.reached_from[freed as usize]),
+                    let freed = std::mem::replace(&mut self.value_of[row as usize], value as u32);
+                    if freed == NONE {
+                        return true;
                     }
+                    value = freed as usize;
+                    row = self.reached_from[value];
                 }
             }
             while let Some(value) = bits::first_of(values, seen, |values, seen| values & !seen) {
@@ -189,7 +208,9 @@ impl AllDifferent {
         let width = self.matching.width;
         self.rows.fill(0);
         for (position, row) in self.rows.chunks_mut(width).enumerate() {
-            bits::ones(scope.domain(position)).for_each(|value| bits::insert(row, self.numbers[position][value]));
+            for value in bits::ones(scope.domain(position)) {
+                bits::insert(row, self.numbers[position][value]);
+            }
         }
         let feasible = self.matching.filter(&mut self.rows);
         for (position, row) in self.rows.chunks(width).enumerate() {

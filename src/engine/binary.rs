@@ -20,7 +20,8 @@ pub struct Matrix {
 /// Appends the two directions of a binary relation to `arena`.
 pub fn matrices(table: &TruthTable, arena: &mut Vec<u64>) -> [Matrix; 2] {
     [table, &table.transposed()].map(|table| {
-        let (start, conflicts) = (arena.len() as u32, table.rows().map(|row| table.sizes[1] - bits::count(row)));
+        let start = arena.len() as u32;
+        let conflicts = table.rows().map(|row| table.sizes[1] - bits::count(row));
         arena.extend_from_slice(&table.words);
         let universal = conflicts.clone().take(64).positions(|conflicts| conflicts == 0).map(|row| 1 << row).sum();
         Matrix { start, most_conflicts: conflicts.max().unwrap_or(0) as u32, universal }
@@ -42,7 +43,8 @@ pub struct BinaryArc {
 
 impl BinaryArc {
     pub fn new(target: Slot, by_target: Matrix, source: Slot, by_source: Matrix) -> Self {
-        let (most_conflicts, universal) = (by_target.most_conflicts, by_source.universal);
+        let most_conflicts = by_target.most_conflicts;
+        let universal = by_source.universal;
         Self { target, source, by_target: by_target.start, by_source: by_source.start, most_conflicts, universal }
     }
 
@@ -65,7 +67,8 @@ impl BinaryArc {
         }
         // Walk whichever side has fewer values.
         if size <= word.count_ones() as usize * source.len() {
-            let (rows, width) = (&arena[self.by_source as usize + at..], self.target.words as usize);
+            let rows = &arena[self.by_source as usize + at..];
+            let width = self.target.words as usize;
             let mut unsupported = word;
             for (first, &values) in (0..).step_by(64).zip(source) {
                 for value in bits::ones_of(values) {

@@ -85,7 +85,9 @@ impl<'a> Compiler<'a> {
         if let Some(literals) = self.boolean_clause(constraint) {
             return Compiled::Clause(literals);
         }
-        (0..).zip(scope).for_each(|(position, variable)| self.positions[variable.index()] = position);
+        for (position, variable) in (0..).zip(scope) {
+            self.positions[variable.index()] = position;
+        }
         let relation = constraint.relation.rename(&|variable| VarId(self.positions[variable.index()]));
         let shape = match &constraint.relation {
             Relation::Table { rows, supports, .. } => {

@@ -115,13 +115,17 @@ impl State {
 
     pub fn digest(&self) -> Digest {
         let mut digest = [0; 8];
-        self.words.chunks(8).for_each(|chunk| bits::update(&mut digest, chunk, |digest, word| digest | word));
+        for chunk in self.words.chunks(8) {
+            bits::update(&mut digest, chunk, |digest, word| digest | word);
+        }
         digest
     }
 
     pub fn intersect(&mut self, other: &Self) {
         bits::update(&mut self.words, &other.words, |own, other| own & other);
-        self.ranges.iter_mut().zip(&other.ranges).for_each(|(own, other)| *own = own.intersection(other));
+        for (own, other) in self.ranges.iter_mut().zip(&other.ranges) {
+            *own = own.intersection(other);
+        }
     }
 
     /// Roughly, its size in memory.
@@ -284,6 +288,8 @@ impl Domains {
         let changed: hashbrown::HashSet<VarId> = self.changed_since(checkpoint).collect();
         let now: Vec<_> = changed.into_iter().map(|variable| (variable, self.get(variable))).collect();
         self.undo(checkpoint);
-        now.iter().for_each(|(variable, domain)| self.set(*variable, domain));
+        for (variable, domain) in now.iter() {
+            self.set(*variable, domain);
+        }
     }
 }

@@ -47,7 +47,8 @@ impl Memo {
 
     #[cold]
     fn grow(&mut self) {
-        (self.mask, self.misses) = (4 * self.mask + 3, 0);
+        self.mask = 4 * self.mask + 3;
+        self.misses = 0;
         let mut entries = vec![0; 4 * self.entries.len()];
         for entry in self.entries.chunks_exact(2 * self.width) {
             entries[(hash(&entry[..self.width]) & self.mask) * entry.len()..][..entry.len()].copy_from_slice(entry);

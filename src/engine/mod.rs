@@ -117,7 +117,9 @@ impl Network {
     /// Lets the costlier constraints remember their results, which pays once states begin to recur.
     pub(crate) fn remember(&mut self) {
         let share = MEMORY_WORDS / self.wide.len().max(1);
-        self.wide.iter_mut().for_each(|wide| wide.memo.allow(share));
+        for wide in &mut self.wide {
+            wide.memo.allow(share);
+        }
     }
 
     /// Looks at [`Self::stop`] if enough work was done since the last look.

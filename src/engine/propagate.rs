@@ -27,7 +27,9 @@ impl Agenda {
 
     #[inline]
     pub fn push_arc(&mut self, network: &Network, arc: ArcId) {
-        network.wiring.bundles_of(arc).for_each(|bundle| self.push(bundle));
+        for bundle in network.wiring.bundles_of(arc) {
+            self.push(bundle);
+        }
     }
 
     #[inline]
@@ -45,7 +47,8 @@ impl Agenda {
         for variable in network.domains.changed_since(checkpoint) {
             // A large domain has no words, and passes both tests.
             let words = network.domains.words().get(network.domains.slot(variable).span()).unwrap_or_default();
-            let (size, first) = (bits::count(words) as u32, words.first().copied().unwrap_or(0));
+            let size = bits::count(words) as u32;
+            let first = words.first().copied().unwrap_or(0);
             for watcher in network.wiring.watchers(variable).iter().take_while(|watcher| size <= watcher.most_values) {
                 if first & watcher.blockers == 0 && wanted(watcher.bundle) {
                     self.push(watcher.bundle);

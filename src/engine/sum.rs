@@ -2,6 +2,10 @@
 //!
 //! An inequality needs only the least sum. Anything else takes the reachable partial sums as bit sets, forward and
 //! backward (Trick, "A dynamic programming approach for consistency and propagation for knapsack constraints", 2003).
+//!
+//! **Invariant.** Each position's weights are shifted so that the least is 0. Partial sums then only grow, a sum is the
+//! number of a bit, and adding a weight is a shift. A value has a support if it leads from a sum that the positions
+//! before it can make to one from which those after it can reach an allowed total.
 
 use std::sync::Arc;
 
@@ -41,13 +45,20 @@ impl Sum {
             }
             _ => return None,
         };
+        // "At least" becomes "at most", by negating both sides.
         if let [(low, INFINITY)] = *allowed.ranges() {
             allowed = ValueSet::range(-INFINITY, -low);
-            terms.weights.iter_mut().flatten().chain([&mut terms.constant]).for_each(|weight| *weight = -*weight);
+            for weight in terms.weights.iter_mut().flatten() {
+                *weight = -*weight;
+            }
+            terms.constant = -terms.constant;
         }
-        let (mut least, mut span, mut weights) = (i128::from(terms.constant), 0_u64, Vec::new());
+        let mut least = i128::from(terms.constant);
+        let mut span = 0_u64;
+        let mut weights = Vec::new();
         for own in &terms.weights {
-            let (low, high) = (*own.iter().min()?, *own.iter().max()?);
+            let low = *own.iter().min()?;
+            let high = *own.iter().max()?;
             least += i128::from(low);
             span = span.checked_add(high.abs_diff(low))?;
             weights.push(own.iter().map(|weight| weight.abs_diff(low)).collect::<Vec<_>>());
@@ -62,15 +73,14 @@ impl Sum {
             [] => Target::AtMost(-1),
             [(low, high)] if offset(low) == 0 => Target::AtMost(offset(high) as i128),
             [.., (_, high)] => {
-                let width = offset(high) / 64 + 1;
+                let width = bits::words_for(offset(high) + 1);
                 if (width as u64).saturating_mul(weights.iter().map(|own| own.len() as u64).sum()) > MAX_COST {
                     return None;
                 }
                 let mut words = vec![0; width];
-                allowed
-                    .ranges()
-                    .iter()
-                    .for_each(|&(low, high)| bits::insert_range(&mut words, offset(low), offset(high) + 1));
+                for &(low, high) in allowed.ranges() {
+                    bits::insert_range(&mut words, offset(low), offset(high) + 1);
+                }
                 Target::OneOf(words)
             }
         };
@@ -89,6 +99,7 @@ impl Sum {
         }
     }
 
+    /// A value stays if the limit holds with every other position at its least.
     fn filter_at_most(&self, limit: i128, scope: &mut Scope<'_>) -> bool {
         let least =
             |scope: &Scope<'_>, at: usize| bits::ones(scope.domain(at)).map(|v| self.weights[at][v]).min().unwrap_or(0);
@@ -101,10 +112,11 @@ impl Sum {
     }
 
     fn filter_one_of(&self, totals: &[u64], scope: &mut Scope<'_>, scratch: &mut Vec<u64>) -> bool {
-        let (width, arity) = (totals.len(), scope.len());
+        let width = totals.len();
+        let arity = scope.len();
         scratch.clear();
         scratch.resize((arity + 3) * width, 0);
-        // Layer i: the sums of the first i positions from which an allowed total can be reached.
+        // Backward. Layer i is the sums of the first i positions from which an allowed total can be reached.
         let (layers, reached) = scratch.split_at_mut((arity + 1) * width);
         layers[arity * width..].copy_from_slice(totals);
         for position in (0..arity).rev() {
@@ -116,6 +128,7 @@ impl Sum {
                 }
             }
         }
+        // Forward: `before` is the sums of the positions so far that can be made, and are in their layer.
         let (mut before, mut after) = reached.split_at_mut(width);
         before[0] = 1;
         for position in 0..arity {
@@ -134,7 +147,8 @@ impl Sum {
             });
             std::mem::swap(&mut before, &mut after);
         }
-        layers[0] & 1 == 1
+        // The empty sum must lead to an allowed total.
+        bits::contains(layers, 0)
     }
 }
 
@@ -157,6 +171,7 @@ struct Terms<'a> {
 }
 
 impl Terms<'_> {
+    /// Adds `factor` times an expression. `None` if it is no sum of functions of one variable, or overflows.
     fn add(&mut self, expr: &Expr, factor: i64) -> Option<()> {
         match expr {
             Expr::Apply(Op::Add, terms) => terms.iter().try_for_each(|term| self.add(term, factor)),
@@ -172,8 +187,10 @@ impl Terms<'_> {
         }
     }
 
+    /// Adds a term of at most one variable, by evaluating it on each value.
     fn add_leaf(&mut self, expr: &Expr, factor: i64) -> Option<()> {
-        let (mut only, mut several): (Option<VarId>, bool) = (None, false);
+        let mut only: Option<VarId> = None;
+        let mut several = false;
         expr.for_each_variable(&mut |variable| {
             several |= only.replace(variable).is_some_and(|other| other != variable)
         });

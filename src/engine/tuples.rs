@@ -82,9 +82,12 @@ impl Tuples {
 
     /// The tuples of a truth table.
     pub fn from_truth_table(table: &TruthTable) -> Self {
-        let (outer, mut cells) = (&table.sizes[..table.sizes.len() - 1], Vec::new());
+        let outer = &table.sizes[..table.sizes.len() - 1];
+        let mut cells = Vec::new();
         for (prefix, row) in outer.iter().map(|&size| 0..size as u16).multi_cartesian_product().zip(table.rows()) {
-            bits::ones(row).for_each(|bit| cells.extend(prefix.iter().copied().chain([bit as u16])));
+            for bit in bits::ones(row) {
+                cells.extend(prefix.iter().copied().chain([bit as u16]));
+            }
         }
         Self { sizes: table.sizes.clone(), supports: true, cells }
     }
@@ -100,7 +103,9 @@ impl Tuples {
             }
         }
         if !self.supports {
-            words.chunks_mut(full.len()).for_each(|row| bits::update(row, &full, |row, full| full & !row));
+            for row in words.chunks_mut(full.len()) {
+                bits::update(row, &full, |row, full| full & !row);
+            }
         }
         TruthTable { sizes: self.sizes.clone(), words }
     }

@@ -18,7 +18,8 @@ pub struct Watcher {
 /// The watchers of each variable, by falling `most_values`.
 pub fn by_variable(wiring: &Wiring) -> Lists<Watcher> {
     let pairs = wiring.bundles().flat_map(|id| {
-        let (bundle, plain) = (wiring.bundle(id), Watcher { bundle: id, most_values: u32::MAX, blockers: 0 });
+        let bundle = wiring.bundle(id);
+        let plain = Watcher { bundle: id, most_values: u32::MAX, blockers: 0 };
         wiring.scope(bundle.constraint).iter().enumerate().filter_map(move |(position, &variable)| {
             let watcher = match bundle.kind {
                 Kind::Binary(target, _) if target == variable => return None,

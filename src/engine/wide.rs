@@ -67,10 +67,9 @@ impl Filter {
                 sets.clear();
                 sets.extend(universes.iter().enumerate().map(|(at, universe)| universe.decode(scope.domain(at))));
                 let feasible = general.filter(sets, scratch);
-                universes
-                    .iter()
-                    .enumerate()
-                    .for_each(|(at, universe)| universe.encode(&sets[at], scope.domain_mut(at)));
+                for (at, universe) in universes.iter().enumerate() {
+                    universe.encode(&sets[at], scope.domain_mut(at));
+                }
                 feasible
             }
         };

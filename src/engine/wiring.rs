@@ -94,16 +94,27 @@ impl Wiring {
     /// Also returns the constraints that change as they work, which each copy of a network needs for itself.
     pub(super) fn new(model: &Model, domains: &Domains, grain: Grain) -> (Self, Vec<Wide>, Vec<General>) {
         let mut compiler = Compiler::new(model, domains);
-        let (mut wide, mut large, mut literals, mut allowed) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let (mut bundles, mut arcs, mut first_arc, mut filtered) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut wide = Vec::new();
+        let mut large = Vec::new();
+        let mut literals = Vec::new();
+        let mut allowed = Vec::new();
+        let mut bundles = Vec::new();
+        let mut arcs = Vec::new();
+        let mut first_arc = Vec::new();
+        let mut filtered = Vec::new();
         let mut contradiction = None;
         for constraint in model.constraints() {
-            let (scope, compiled) = (model[constraint].scope(), compiler.compile(&model[constraint]));
-            let (arc, first_bundle, exact) = (ArcId(arcs.len() as u32), bundles.len() as u32, compiled.is_exact());
+            let scope = model[constraint].scope();
+            let compiled = compiler.compile(&model[constraint]);
+            let arc = ArcId(arcs.len() as u32);
+            let first_bundle = bundles.len() as u32;
+            let exact = compiled.is_exact();
             let mut add =
                 |kind, position| bundles.push(Bundle { kind, constraint, arc: grain.arc_at(arc, position), exact });
             first_arc.push(arc);
-            filtered.extend((!exact).then_some(constraint));
+            if !exact {
+                filtered.push(constraint);
+            }
             match compiled {
                 Compiled::Constant(holds) => contradiction = contradiction.or((!holds).then_some(constraint)),
                 Compiled::Large(_) if scope.is_empty() => {}
@@ -116,7 +127,8 @@ impl Wiring {
                 }
                 Compiled::Binary(matrices) => {
                     for (own, other) in [(0, 1), (1, 0)] {
-                        let (target, source) = (domains.slot(scope[own]), domains.slot(scope[other]));
+                        let target = domains.slot(scope[own]);
+                        let source = domains.slot(scope[other]);
                         let arc = BinaryArc::new(target, matrices[own], source, matrices[other]);
                         add(Kind::Binary(scope[own], arc), own);
                     }

@@ -2,6 +2,13 @@
 //!
 //! Clause learning cannot count fractions, and landmarks overlap in just the way that needs it: on a hundred of them
 //! this proves in milliseconds what takes cores seconds.
+//!
+//! **Idea.** The problem is restated as a [`Cover`], with a row for each set and a column for each element, and the
+//! question is only whether some cover is within a limit. The search takes a column or does without it, and can stop at
+//! any fork, handing back the branches that are left as [cubes](Cube).
+//!
+//! **Invariant.** Every hitting set of the cube within the limit is in one of the cubes handed back, or is no better
+//! than one that is.
 
 use itertools::Itertools;
 
@@ -42,8 +49,14 @@ impl Default for Branching {
 
 impl Branching {
     pub(super) fn dense_up_to(dense_cells: usize) -> Self {
-        let (costs, requires, required_by, sets) = Default::default();
-        Self { costs, requires, required_by, sets, work: 0, dense_cells }
+        Self {
+            costs: Vec::new(),
+            requires: Vec::new(),
+            required_by: Vec::new(),
+            sets: Vec::new(),
+            work: 0,
+            dense_cells,
+        }
     }
 
     /// Adds an element that can be chosen only together with the one it `requires`, which nothing else may require.
@@ -64,13 +77,9 @@ impl Branching {
     fn cover(&mut self) -> Cover {
         let mut rows = Lists::default();
         for set in &self.sets {
-            rows.push(
-                set.iter()
-                    .flat_map(|element| self.required_by[*element as usize].iter().chain([element]))
-                    .copied()
-                    .sorted_unstable()
-                    .dedup(),
-            );
+            // A set is also hit by any column that brings one of its elements along.
+            let columns = set.iter().flat_map(|element| self.required_by[*element as usize].iter().chain([element]));
+            rows.push(columns.copied().sorted_unstable().dedup());
         }
         self.work += 30 * rows.items() as u64;
         Cover::new(rows, self.costs.clone())
@@ -87,15 +96,19 @@ impl Branching {
     /// Searches a cube for a hitting set that costs at most `limit`, for about so much `work`. Unless it is stopped, it
     /// finds one, refutes the cube or splits it.
     pub fn explore(&mut self, cube: &Cube, limit: u64, work: u64, stop: &Stop) -> Explored {
-        let (cover, mut choices) = (self.cover(), vec![Choice::Open; self.costs.len()]);
-        cube.choices().iter().for_each(|&(element, choice)| choices[element as usize] = choice);
+        let cover = self.cover();
+        let mut choices = vec![Choice::Open; self.costs.len()];
+        for &(element, choice) in cube.choices() {
+            choices[element as usize] = choice;
+        }
         let taken = choices.iter().positions(|&choice| choice == Choice::Taken).collect_vec();
         let mut tree = Tree {
             prices: vec![0.0; self.sets.len()],
             walk: Walk::new(cube, work, stop),
             dense_cells: self.dense_cells,
         };
-        let result = match limit.checked_sub(taken.iter().map(|&column| self.costs[column]).sum()) {
+        let spent = taken.iter().map(|&column| self.costs[column]).sum();
+        let result = match limit.checked_sub(spent) {
             Some(rest) => tree.search(cover.remainder(&choices, cover.all_rows()), rest, 0),
             None => Ok(None),
         };

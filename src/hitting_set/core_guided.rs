@@ -1,6 +1,13 @@
 //! Exact hitting sets by OLL on one incremental SAT solver (Morgado, Dodaro and Marques-Silva, CP 2014).
 //!
 //! A core stays a core when sets are added, so every call goes on from the bound that the last one reached.
+//!
+//! **Idea.** Assume that no *soft* literal is true. If that fails, a *core* of them has one that must be: its least
+//! weight moves from each of them to the lower bound, and new softs charge it again for a second true one, a third, and
+//! so on.
+//!
+//! **Invariant.** A hitting set costs the lower bound plus the weights of its true softs, those still to be made
+//! included. So one that makes none true, when none is owed, is optimal.
 
 use super::Element;
 use super::totalizer::Totalizer;
@@ -41,8 +48,14 @@ pub struct CoreGuided {
 
 impl CoreGuided {
     pub fn new(stop: &Stop) -> Self {
-        let (elements, softs, totalizers, owed) = Default::default();
-        Self { sat: Sat::new(stop), elements, softs, totalizers, owed, lower_bound: 0 }
+        Self {
+            sat: Sat::new(stop),
+            elements: Vec::new(),
+            softs: Vec::new(),
+            totalizers: Vec::new(),
+            owed: Vec::new(),
+            lower_bound: 0,
+        }
     }
 
     /// Adds an element that can be chosen only together with the one it `requires`.
@@ -63,7 +76,9 @@ impl CoreGuided {
         self.add_set(set);
         let lits: Vec<Lit> = set.iter().map(|&element| self.elements[element as usize]).collect();
         let second = Totalizer::new(&lits).exceeds(1, &mut self.sat);
-        second.into_iter().for_each(|second| self.sat.add([!second]));
+        if let Some(second) = second {
+            self.sat.add([!second]);
+        }
     }
 
     /// Looks for a cheapest hitting set, if one costs less than `limit`.
@@ -80,23 +95,21 @@ impl CoreGuided {
                     let chosen = (0..).zip(&self.elements).filter(|&(_, &lit)| self.sat.is_true(lit));
                     return Solved::Optimal(chosen.map(|(element, _)| element).collect());
                 }
-                Some(true) => {
-                    for (totalizer, count, weight) in std::mem::take(&mut self.owed) {
-                        if let Some(lit) = self.totalizers[totalizer].exceeds(count, &mut self.sat) {
-                            self.softs.push(Soft {
-                                lit,
-                                weight,
-                                counts: Some((totalizer, count)),
-                                full_weight: weight,
-                            });
-                        }
-                    }
-                }
+                Some(true) => self.make_owed_softs(),
             }
         }
         Solved::NoneCheaper
     }
 
+    fn make_owed_softs(&mut self) {
+        for (totalizer, count, weight) in std::mem::take(&mut self.owed) {
+            if let Some(lit) = self.totalizers[totalizer].exceeds(count, &mut self.sat) {
+                self.softs.push(Soft { lit, weight, counts: Some((totalizer, count)), full_weight: weight });
+            }
+        }
+    }
+
+    /// Raises the lower bound by the core of the last call, which assumed false the softs dearer than `least`.
     fn take_core(&mut self, least: u64) {
         let mut core: Vec<usize> = (0..self.softs.len())
             .filter(|&at| self.softs[at].weight > least && self.sat.failed(!self.softs[at].lit))
@@ -112,7 +125,9 @@ impl CoreGuided {
         for &at in &core {
             let soft = &mut self.softs[at];
             soft.weight -= weight;
-            self.owed.extend(soft.counts.take().map(|(totalizer, count)| (totalizer, count + 1, soft.full_weight)));
+            if let Some((totalizer, count)) = soft.counts.take() {
+                self.owed.push((totalizer, count + 1, soft.full_weight));
+            }
         }
         self.sat.add(lits.iter().copied());
         self.owed.push((self.totalizers.len(), 1, weight));

@@ -27,22 +27,28 @@ pub enum Choice {
 
 impl Cover {
     pub fn new(rows: Lists<u32>, costs: Vec<u64>) -> Self {
-        let (column_names, row_names) = ((0..costs.len() as u32).collect(), (0..rows.len() as u32).collect());
+        let column_names = (0..costs.len() as u32).collect();
+        let row_names = (0..rows.len() as u32).collect();
         Self { columns: rows.transposed(costs.len()), rows, costs, column_names, row_names }
     }
 
     /// The `wanted` rows that no taken column covers, over the open columns that they have.
     pub fn remainder(&self, choices: &[Choice], mut wanted: Vec<bool>) -> Self {
         for column in choices.iter().positions(|&choice| choice == Choice::Taken) {
-            self.columns.get(column).iter().for_each(|&row| wanted[row as usize] = false);
+            for &row in self.columns.get(column) {
+                wanted[row as usize] = false;
+            }
         }
         let useful = |&column: &usize| {
             choices[column] == Choice::Open && self.columns.get(column).iter().any(|&row| wanted[row as usize])
         };
         let kept = (0..choices.len()).filter(useful).collect_vec();
         let mut number = vec![None; choices.len()];
-        (0..).zip(&kept).for_each(|(new, &old)| number[old] = Some(new));
-        let (mut rows, mut row_names) = (Lists::default(), Vec::new());
+        for (new, &old) in (0..).zip(&kept) {
+            number[old] = Some(new);
+        }
+        let mut rows = Lists::default();
+        let mut row_names = Vec::new();
         for row in wanted.iter().positions(|&wanted| wanted) {
             rows.push(self.rows.get(row).iter().filter_map(|&column| number[column as usize]));
             row_names.push(self.row_names[row]);
@@ -108,11 +114,13 @@ impl Cover {
 
 /// Calls `visit(part, whole)` for the other lists that contain each list, until it returns false for that part.
 fn for_each_inclusion(lists: &Lists<u32>, transposed: &Lists<u32>, mut visit: impl FnMut(usize, usize) -> bool) {
+    // A list folded into one word, which rules out most inclusions at a glance.
     let signatures = (0..lists.len())
         .map(|list| lists.get(list).iter().fold(0_u64, |bits, item| bits | 1 << (item % 64)))
         .collect_vec();
     for part in 0..lists.len() {
         let items = lists.get(part);
+        // A list that contains this one has its rarest item.
         let Some(holders) = items.iter().map(|&item| transposed.get(item as usize)).min_by_key(|holders| holders.len())
         else {
             continue;
@@ -123,6 +131,10 @@ fn for_each_inclusion(lists: &Lists<u32>, transposed: &Lists<u32>, mut visit: im
                 && whole != part
                 && items.iter().all(|item| others.find(|&other| other >= item) == Some(item))
         };
-        _ = holders.iter().map(|&whole| whole as usize).filter(contains).all(|whole| visit(part, whole));
+        for whole in holders.iter().map(|&whole| whole as usize).filter(contains) {
+            if !visit(part, whole) {
+                break;
+            }
+        }
     }
 }

@@ -1,4 +1,10 @@
 //! Branch and bound on a cover that is small enough for a tableau. A node costs some pivots, and its bound is exact.
+//!
+//! **Idea.** Solve the node's linear relaxation, and give up if it exceeds the limit. Drop the columns whose reduced
+//! cost alone would exceed it. Then take a column in a child, and if that fails, do without it here and solve again.
+//!
+//! **Invariant.** A node's tableau has its taken columns fixed at 1 and its dropped ones at 0, so each solve goes on
+//! from the last basis.
 
 use itertools::Itertools;
 
@@ -10,10 +16,13 @@ use crate::base::bits;
 
 /// The cover has a row.
 pub fn search(cover: &Cover, limit: u64, depth: usize, walk: &mut Walk<'_>) -> Found {
-    let (rows, columns) = (cover.rows.len(), cover.costs.len());
+    let rows = cover.rows.len();
+    let columns = cover.costs.len();
     let rows_of = (0..columns).map(|column| {
         let mut words = vec![0; bits::words_for(rows)];
-        cover.columns.get(column).iter().for_each(|&row| bits::insert(&mut words, row as usize));
+        for &row in cover.columns.get(column) {
+            bits::insert(&mut words, row as usize);
+        }
         words
     });
     let root = Node { tableau: Tableau::new(cover), open: bits::full(columns), uncovered: bits::full(rows), spent: 0 };
@@ -52,7 +61,9 @@ impl Tree<'_, '_> {
         }
         while let Some(slack) = self.bound(&mut node) {
             let too_dear = bits::ones(&node.open).filter(|&column| self.reduced[column] > slack);
-            too_dear.collect_vec().into_iter().for_each(|column| node.do_without(column));
+            for column in too_dear.collect_vec() {
+                node.do_without(column);
+            }
             if node.tableau.is_loose() {
                 node.tableau = node.tableau.keeping(&node.uncovered);
             }
@@ -71,9 +82,11 @@ impl Tree<'_, '_> {
         Ok(None)
     }
 
+    /// The child that takes a column, unless that passes the limit.
     fn taking(&mut self, node: &Node, column: usize) -> Option<Node> {
         let spent = Some(node.spent + self.cover.costs[column]).filter(|&spent| spent <= self.limit)?;
-        let (mut open, mut uncovered) = (node.open.clone(), node.uncovered.clone());
+        let mut open = node.open.clone();
+        let mut uncovered = node.uncovered.clone();
         bits::remove(&mut open, column);
         bits::update(&mut uncovered, &self.rows_of[column], |uncovered, covered| uncovered & !covered);
         let mut tableau = node.tableau.keeping(&uncovered);
@@ -89,11 +102,15 @@ impl Tree<'_, '_> {
         let Cover { rows, costs, .. } = self.cover;
         let pivots = node.tableau.solve(self.limit as f32 + 0.01, 20 + 4 * costs.len());
         self.walk.work += pivots as u64 * node.tableau.size();
-        self.reduced.iter_mut().zip(costs).for_each(|(reduced, &cost)| *reduced = cost as f64);
+        for (reduced, &cost) in self.reduced.iter_mut().zip(costs) {
+            *reduced = cost as f64;
+        }
         let mut bound = node.spent as f64;
         for (row, price) in node.tableau.prices().filter(|&(row, _)| bits::contains(&node.uncovered, row)) {
             bound += price;
-            rows.get(row).iter().for_each(|&column| self.reduced[column as usize] -= price);
+            for &column in rows.get(row) {
+                self.reduced[column as usize] -= price;
+            }
             self.walk.work += rows.get(row).len() as u64;
         }
         bound += bits::ones(&node.open).map(|column| self.reduced[column].min(0.0)).sum::<f64>();

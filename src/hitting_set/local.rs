@@ -1,5 +1,11 @@
 //! Hitting sets of a given size by swaps, with a rising weight on each set that stays unhit (after Gao, Yao, Weise and
 //! Li, "An efficient local search heuristic with row weighting for the unicost set covering problem", 2015).
+//!
+//! **Idea.** Remove the chosen element that is missed least, and add the best element of a random unhit set. Sets that
+//! stay unhit grow heavier, until it pays to leave a local optimum.
+//!
+//! **Invariant.** The score of a chosen element is the weight of the sets that it alone hits. That of any other is the
+//! weight of the unhit sets that it would hit.
 
 use super::Element;
 
@@ -41,8 +47,16 @@ pub struct LocalSearch {
 
 impl LocalSearch {
     pub fn new(seed: u64) -> Self {
-        let (elements, sets, members, chosen, unhit) = Default::default();
-        Self { elements, sets, members, chosen, unhit, rng: fastrand::Rng::with_seed(seed), clock: 0, work: 0 }
+        Self {
+            elements: Vec::new(),
+            sets: Vec::new(),
+            members: Vec::new(),
+            chosen: Vec::new(),
+            unhit: Vec::new(),
+            rng: fastrand::Rng::with_seed(seed),
+            clock: 0,
+            work: 0,
+        }
     }
 
     /// Adds an element that can be chosen only together with the one it `requires`.
@@ -63,7 +77,9 @@ impl LocalSearch {
         match set.hits {
             0 => {
                 self.unhit.push(number);
-                members.iter().for_each(|&member| self.elements[member as usize].score += 1);
+                for &member in members {
+                    self.elements[member as usize].score += 1;
+                }
             }
             1 => self.elements[set.hitters as usize].score += 1,
             _ => {}
@@ -103,7 +119,9 @@ impl LocalSearch {
             self.add_best();
             for &set in &self.unhit {
                 self.sets[set as usize].weight += 1;
-                self.members[set as usize].iter().for_each(|&member| self.elements[member as usize].score += 1);
+                for &member in &self.members[set as usize] {
+                    self.elements[member as usize].score += 1;
+                }
                 self.work += self.members[set as usize].len() as u64;
             }
         }
@@ -138,13 +156,16 @@ impl LocalSearch {
     fn flip(&mut self, element: Element) {
         self.clock += 1;
         let state = &mut self.elements[element as usize];
-        let (adding, sets, score) = (!state.chosen, std::mem::take(&mut state.sets), state.score);
+        let adding = !state.chosen;
+        let sets = std::mem::take(&mut state.sets);
+        let score = state.score;
         let signed = |weight: u32| if adding { u64::from(weight).wrapping_neg() } else { weight.into() };
         for &number in &sets {
             let set = &mut self.sets[number as usize];
             let others = set.hits - u32::from(!adding);
             let other = set.hitters ^ if adding { 0 } else { element };
-            (set.hits, set.hitters) = (others + u32::from(adding), set.hitters ^ element);
+            set.hits = others + u32::from(adding);
+            set.hitters ^= element;
             let change = signed(set.weight);
             if others == 1 {
                 let sole = &mut self.elements[other as usize];
@@ -152,7 +173,8 @@ impl LocalSearch {
             } else if others == 0 {
                 for &member in &self.members[number as usize] {
                     let member = &mut self.elements[member as usize];
-                    (member.score, member.may_return) = (member.score.wrapping_add(change), true);
+                    member.score = member.score.wrapping_add(change);
+                    member.may_return = true;
                 }
                 self.work += self.members[number as usize].len() as u64;
                 self.mark_unhit(number, !adding);
@@ -161,8 +183,11 @@ impl LocalSearch {
         self.work += sets.len() as u64;
         // What it gained by coming is what it would lose by going.
         let state = &mut self.elements[element as usize];
-        (state.chosen, state.sets, state.score, state.moved_at, state.may_return) =
-            (adding, sets, score, self.clock, adding);
+        state.chosen = adding;
+        state.sets = sets;
+        state.score = score;
+        state.moved_at = self.clock;
+        state.may_return = adding;
         if let Some(required) = state.requires {
             let count = &mut self.elements[required as usize].required;
             *count = if adding { *count + 1 } else { *count - 1 };

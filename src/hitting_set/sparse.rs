@@ -1,5 +1,9 @@
 //! Branch and bound on the Lagrangian bound, for a cover of any size. It reduces and splits the cover, and hands each
 //! part that is small and dense enough to the [dense](super::dense) search.
+//!
+//! **Invariant.** As `search` goes round, `cover` is what remains after the `taken` columns, and `limit` is what may
+//! still be spent. Each reduction keeps some cover within the limit, if there was one. Prices pass from node to node
+//! only as a start for the ascent.
 
 use itertools::Itertools;
 
@@ -41,9 +45,9 @@ impl Tree<'_> {
             }
             let mut choices = cover.obvious_choices();
             let mut rows = cover.essential_rows();
-            if !choices.contains(&Choice::Taken)
-                && choices.iter().filter(|&&choice| choice == Choice::Dropped).count() <= choices.len() / 8
-            {
+            let dropped = choices.iter().filter(|&&choice| choice == Choice::Dropped).count();
+            let reductions_stall = !choices.contains(&Choice::Taken) && dropped <= choices.len() / 8;
+            if reductions_stall {
                 cover = cover.remainder(&choices, rows);
                 rows = cover.all_rows();
                 match self.advance(&cover, limit, depth)? {
@@ -62,8 +66,10 @@ impl Tree<'_> {
 
     /// Takes a step on a cover that reductions no longer shrink: by its bound, by a component, or by branching.
     fn advance(&mut self, cover: &Cover, limit: u64, depth: usize) -> Result<Advance, Stopped> {
-        let (component, cells) = (cover.smallest_component(), cover.rows.len() * cover.costs.len());
-        if component.is_none() && (1..=self.dense_cells.min(SPARSEST * cover.rows.items())).contains(&cells) {
+        let component = cover.smallest_component();
+        let cells = cover.rows.len() * cover.costs.len();
+        let most_cells = self.dense_cells.min(SPARSEST * cover.rows.items());
+        if component.is_none() && (1..=most_cells).contains(&cells) {
             return dense::search(cover, limit, depth, &mut self.walk).map(Advance::Decided);
         }
         let Some(relaxation) = self.relax(cover, limit, ROUNDS[depth.min(1)]) else {
@@ -79,10 +85,17 @@ impl Tree<'_> {
         {
             let Some(names) = cheapest else { return Ok(Advance::Decided(None)) };
             let columns = cover.column_names.iter().positions(|name| names.contains(name));
-            columns.for_each(|column| choices[column] = Choice::Taken);
+            for column in columns {
+                choices[column] = Choice::Taken;
+            }
             return Ok(Advance::Chose(choices));
         }
-        let column = branching_column(cover, &relaxation);
+        self.branch(cover, branching_column(cover, &relaxation), limit, depth)
+    }
+
+    /// Searches the branch that takes a column. If that has no cover, the choice is to do without it.
+    fn branch(&mut self, cover: &Cover, column: usize, limit: u64, depth: usize) -> Result<Advance, Stopped> {
+        let mut choices = vec![Choice::Open; cover.costs.len()];
         let name = cover.column_names[column];
         let fork = self.walk.take(name, depth)?;
         if let Some(rest) = limit.checked_sub(cover.costs[column]) {
@@ -91,7 +104,9 @@ impl Tree<'_> {
             if let Some(names) = self.search(cover.remainder(&choices, cover.all_rows()), rest, depth + 1)? {
                 return Ok(Advance::Decided(Some([names, vec![name]].concat())));
             }
-            cover.row_names.iter().zip(prices).for_each(|(&name, price)| self.prices[name as usize] = price);
+            for (&name, price) in cover.row_names.iter().zip(prices) {
+                self.prices[name as usize] = price;
+            }
         }
         self.walk.do_without(fork);
         choices[column] = Choice::Dropped;
@@ -115,13 +130,8 @@ impl Tree<'_> {
             let found = self.search(cover.clone(), limit, depth + 1);
             self.walk.truncate(fork);
             let Some(columns) = found? else { break };
-            let cost: u64 = cover
-                .column_names
-                .iter()
-                .zip(&cover.costs)
-                .filter(|(name, _)| columns.contains(name))
-                .map(|(_, cost)| cost)
-                .sum();
+            let chosen = cover.column_names.iter().positions(|name| columns.contains(name));
+            let cost: u64 = chosen.map(|column| cover.costs[column]).sum();
             best = Some(columns);
             let Some(less) = cost.checked_sub(1) else { break };
             limit = less;

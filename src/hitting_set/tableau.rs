@@ -66,7 +66,8 @@ pub struct Tableau {
 impl Tableau {
     /// The cover has a column.
     pub fn new(cover: &Cover) -> Self {
-        let (rows, columns) = (cover.rows.len(), cover.costs.len());
+        let rows = cover.rows.len();
+        let columns = cover.costs.len();
         let mut reduced = vec![Lanes::default(); columns.div_ceil(LANES)];
         let mut cells = vec![Lanes::default(); rows * reduced.len()];
         let mut rng = fastrand::Rng::with_seed(0);
@@ -76,7 +77,9 @@ impl Tableau {
         let mut basic = Vec::new();
         for (row, cells) in cells.chunks_exact_mut(reduced.len()).enumerate() {
             let members = cover.rows.get(row);
-            members.iter().for_each(|&column| *cell(cells, column as usize) = 1.0);
+            for &column in members {
+                *cell(cells, column as usize) = 1.0;
+            }
             basic.push(Head { unknown: Unknown::Surplus(row as u32), value: -1.0, norm: 1.0 + members.len() as f32 });
         }
         Self { basic, nonbasic: (0..columns as u32).map(Unknown::Column).collect(), reduced, cells, objective: 0.0 }
@@ -84,15 +87,18 @@ impl Tableau {
 
     /// A copy without the room of fixed columns, and without the slack rows that are not in the set `wanted`.
     pub fn keeping(&self, wanted: &[u64]) -> Self {
-        let (stride, rows) = (self.nonbasic.len().div_ceil(LANES).max(1), self.basic.len());
-        let (mut basic, mut cells) = (Vec::with_capacity(rows), Vec::with_capacity(rows * stride));
+        let stride = self.nonbasic.len().div_ceil(LANES).max(1);
+        let rows = self.basic.len();
+        let mut basic = Vec::with_capacity(rows);
+        let mut cells = Vec::with_capacity(rows * stride);
         for (head, row) in self.basic.iter().zip(self.cells.chunks_exact(self.reduced.len())) {
             if !matches!(head.unknown, Unknown::Surplus(row) if !bits::contains(wanted, row as usize)) {
                 basic.push(*head);
                 cells.extend_from_slice(&row[..stride]);
             }
         }
-        let (nonbasic, reduced) = (self.nonbasic.clone(), self.reduced[..stride].to_vec());
+        let nonbasic = self.nonbasic.clone();
+        let reduced = self.reduced[..stride].to_vec();
         Self { basic, nonbasic, reduced, cells, objective: self.objective }
     }
 
@@ -158,11 +164,13 @@ impl Tableau {
 
     /// The row that is furthest from being satisfied, by steepest edge.
     fn leaving(&self) -> Option<usize> {
-        let (mut best, mut furthest) = (None, 0.0);
+        let mut best = None;
+        let mut furthest = 0.0;
         for (row, head) in self.basic.iter().enumerate() {
             let shortfall = (-head.value - TOLERANCE).max(0.0).powi(2);
             if shortfall > furthest * head.norm {
-                (best, furthest) = (Some(row), shortfall / head.norm);
+                best = Some(row);
+                furthest = shortfall / head.norm;
             }
         }
         best
@@ -210,12 +218,14 @@ impl Tableau {
 #[inline(always)]
 fn least_ratio<S: Simd>(simd: S, cells: &[Lanes], sign: f32, reduced: &[Lanes]) -> Option<usize> {
     let zero = f32x16::splat(simd, 0.0);
-    let (mut most, mut places) = (zero, zero);
+    let mut most = zero;
+    let mut places = zero;
     for (at, (cells, reduced)) in cells.iter().zip(reduced).enumerate() {
         let cells = cells.load(simd) * sign;
         let inverse = cells.simd_gt(TOLERANCE).select(cells, zero) / (reduced.load(simd).max(zero) + 1e-5);
         let better = inverse.simd_gt(most);
-        (most, places) = (better.select(inverse, most), better.select(f32x16::splat(simd, at as f32), places));
+        most = better.select(inverse, most);
+        places = better.select(f32x16::splat(simd, at as f32), places);
     }
     let lane = most.simd_eq(most.reduce_max()).to_bitmask().trailing_zeros() as usize % LANES;
     (most[lane] > 0.0).then(|| places[lane] as usize * LANES + lane)

@@ -6,7 +6,9 @@ use crate::model::ValueSet;
 pub fn filter(successors: &mut [ValueSet]) -> bool {
     let count = successors.len();
     let nodes = ValueSet::range(0, count as i64 - 1);
-    successors.iter_mut().for_each(|successor| *successor = successor.intersection(&nodes));
+    for successor in successors.iter_mut() {
+        *successor = successor.intersection(&nodes);
+    }
     if successors.iter().any(ValueSet::is_empty) || !all_different(&ValueSet::empty(), successors) {
         return false;
     }
@@ -14,7 +16,8 @@ pub fn filter(successors: &mut [ValueSet]) -> bool {
     let required: Vec<_> = (0..count).map(|node| !successors[node].contains(node as i64)).collect();
     let total = required.iter().filter(|&&required| required).count();
     for start in (0..count).filter(|&node| next[node].is_some_and(|next| next != node)) {
-        let (mut end, mut visited) = (start, 1);
+        let mut end = start;
+        let mut visited = 1;
         while let Some(node) = next[end].filter(|&node| node != start) {
             end = node;
             visited += usize::from(required[end]);

@@ -22,7 +22,8 @@ struct Compulsory {
 
 impl Compulsory {
     fn of(task: &[ValueSet]) -> Self {
-        let ((earliest, latest), length) = (hull(&task[0]), hull(&task[1]).0);
+        let (earliest, latest) = hull(&task[0]);
+        let length = hull(&task[1]).0;
         let end =
             if earliest == -INFINITY { earliest } else { saturate(i128::from(earliest) + i128::from(length.max(0))) };
         Self { start: latest, end, length, height: hull(&task[2]).0.into() }

@@ -82,11 +82,10 @@ impl Node {
             }
             Self::Nonlinear(op, a, b, Precision::Values) => {
                 let pairs = iproduct!(values[a].iter(), values[b].iter());
-                (values[a], values[b]) = {
-                    let (left, right): (Vec<_>, Vec<_>) =
-                        pairs.filter(|&(a, b)| wanted.contains(interval::point(op, a, b))).unzip();
-                    (left.into_iter().collect(), right.into_iter().collect())
-                };
+                let (left, right): (Vec<_>, Vec<_>) =
+                    pairs.filter(|&(a, b)| wanted.contains(interval::point(op, a, b))).unzip();
+                values[a] = left.into_iter().collect();
+                values[b] = right.into_iter().collect();
             }
             Self::Nonlinear(op, a, b, Precision::Bounds) => {
                 let allowed =
@@ -139,7 +138,8 @@ fn down_max(operands: &[usize], wanted: &ValueSet, values: &mut [ValueSet]) {
 
 /// Bounds one operand of a nonlinear operator, the `second` or the first, from the result and the other operand.
 fn operand_bounds(op: Op, wanted: &ValueSet, other: &ValueSet, second: bool) -> ValueSet {
-    let (result, known) = (hull(wanted), hull(other));
+    let result = hull(wanted);
+    let known = hull(other);
     match op {
         Op::Mul if !(wanted.contains(0) && other.contains(0)) => {
             interval::quotient(result, known).map_or_else(ValueSet::empty, span)
@@ -175,7 +175,9 @@ fn truth(can_be_false: bool, can_be_true: bool) -> ValueSet {
 
 fn negate(set: &ValueSet) -> ValueSet {
     let mut negated = ValueSet::empty();
-    set.ranges().iter().rev().for_each(|&(low, high)| negated.push(-high, -low));
+    for &(low, high) in set.ranges().iter().rev() {
+        negated.push(-high, -low);
+    }
     negated
 }
 
@@ -190,7 +192,9 @@ fn add(a: &ValueSet, b: &ValueSet, precision: Precision) -> ValueSet {
 
 fn shifted(set: &ValueSet, by: Interval) -> ValueSet {
     let mut sums = ValueSet::empty();
-    set.ranges().iter().map(|&range| interval::add(range, by)).for_each(|(low, high)| sums.push(low, high));
+    for (low, high) in set.ranges().iter().map(|&range| interval::add(range, by)) {
+        sums.push(low, high);
+    }
     sums
 }
 

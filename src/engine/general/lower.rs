@@ -41,10 +41,16 @@ impl Lowering {
         }
         let mut guards = Vec::new();
         let terms = relation.terms().iter().map(|term| interval::total(term, &bounds, &mut guards)).collect_vec();
-        guards.iter().for_each(|guard| self.require(guard));
+        for guard in guards.iter() {
+            self.require(guard);
+        }
         match relation {
             Relation::Holds(_) => {}
-            Relation::All(parts) => parts.iter().for_each(|part| self.relation(part)),
+            Relation::All(parts) => {
+                for part in parts {
+                    self.relation(part);
+                }
+            }
             Relation::Clause(literals) => {
                 let literals =
                     literals.iter().map(|l| if l.positive { l.variable.into() } else { Op::Not.of([l.variable]) });
@@ -66,7 +72,11 @@ impl Lowering {
 
     fn require(&mut self, expr: &Expr) {
         match expr {
-            Expr::Apply(Op::And, conjuncts) => conjuncts.iter().for_each(|conjunct| self.require(conjunct)),
+            Expr::Apply(Op::And, conjuncts) => {
+                for conjunct in conjuncts {
+                    self.require(conjunct);
+                }
+            }
             _ => {
                 let root = self.truth(expr);
                 self.finish(vec![root], Rule::True);
@@ -151,9 +161,11 @@ impl Lowering {
     }
 
     fn arithmetic(&mut self, op: Op, a: usize, b: usize, needed: Precision) -> usize {
-        let (left, right) = (&self.values[a], &self.values[b]);
+        let left = &self.values[a];
+        let right = &self.values[b];
         let span = ValueSet::from_ranges([interval::add(hull(left), hull(right))]).len();
-        let (pairs, fewest) = (left.len().saturating_mul(right.len()), left.len().min(right.len()));
+        let pairs = left.len().saturating_mul(right.len());
+        let fewest = left.len().min(right.len());
         let cheap = match op {
             Op::Add => {
                 fewest <= 1 || pairs.min(span) <= MAX_SPAN || (fewest <= flow::FEW_VALUES && span <= 8 * MAX_SPAN)
@@ -175,7 +187,8 @@ impl Lowering {
     }
 
     fn difference(&mut self, sides: &[Expr], needed: Precision) -> usize {
-        let (left, right) = (self.term(&sides[0], needed), self.negated(&sides[1], needed));
+        let left = self.term(&sides[0], needed);
+        let right = self.negated(&sides[1], needed);
         self.arithmetic(Op::Add, left, right, needed)
     }
 

@@ -103,10 +103,9 @@ impl General {
         for residue in residues.chunks(plan.cutset.len()) {
             let mut trial = domains.to_vec();
             if plan.cutset.iter().zip(residue).all(|(&position, &value)| trial[position].contains(value)) {
-                plan.cutset
-                    .iter()
-                    .zip(residue)
-                    .for_each(|(&position, &value)| trial[position] = ValueSet::single(value));
+                for (&position, &value) in plan.cutset.iter().zip(residue) {
+                    trial[position] = ValueSet::single(value);
+                }
                 search.explore(trial);
             }
         }
@@ -120,13 +119,17 @@ impl General {
 fn cutset(parts: &[Part], declared: &[&ValueSet]) -> Vec<usize> {
     let mut occurrences = vec![Vec::new(); declared.len()];
     for (number, part) in parts.iter().enumerate() {
-        part.reads.iter().for_each(|&position| occurrences[position].push(number));
+        for &position in &part.reads {
+            occurrences[position].push(number);
+        }
     }
     let mut trees = UnionFind::new(parts.len());
     let mut cutset = Vec::new();
     for position in (0..declared.len()).sorted_by_key(|&position| std::cmp::Reverse(declared[position].len())) {
         if occurrences[position].iter().map(|&part| trees.find_mut(part)).all_unique() {
-            occurrences[position].windows(2).for_each(|pair| _ = trees.union(pair[0], pair[1]));
+            for pair in occurrences[position].windows(2) {
+                trees.union(pair[0], pair[1]);
+            }
         } else {
             cutset.push(position);
         }
@@ -142,7 +145,8 @@ impl Plan {
         scratch.changed_at.resize(domains.len(), 0);
         scratch.ran_at.clear();
         scratch.ran_at.resize(count, 0);
-        let (exact, mut clock) = (self.definition.is_none(), 0);
+        let exact = self.definition.is_none();
+        let mut clock = 0;
         for sweep in 0..if exact { count + self.cutset.len() } else { FILTER_SWEEPS } {
             let start = clock;
             for number in (0..count).map(|at| if sweep % 2 == 0 { at } else { count - 1 - at }) {
@@ -179,7 +183,9 @@ impl Part {
         if terms.iter().any(ValueSet::is_empty) || !self.rule.filter(terms) {
             return false;
         }
-        self.terms.iter().zip(terms.drain(..)).for_each(|(&node, kept)| values[node] = kept);
+        for (&node, kept) in self.terms.iter().zip(terms.drain(..)) {
+            values[node] = kept;
+        }
         for (at, node) in self.nodes.iter().enumerate().rev() {
             let (operands, own) = values.split_at_mut(at);
             if own[0].is_empty() {
@@ -221,10 +227,9 @@ impl Search<'_> {
             return;
         }
         let Some(position) = open else {
-            self.supported
-                .iter_mut()
-                .zip(&domains)
-                .for_each(|(supported, domain)| *supported = supported.union(domain));
+            for (supported, domain) in self.supported.iter_mut().zip(&domains) {
+                *supported = supported.union(domain);
+            }
             self.residues.extend(cutset.iter().filter_map(|&position| domains[position].value()));
             return;
         };

@@ -69,15 +69,21 @@ pub fn all_different(except: &ValueSet, terms: &mut [ValueSet]) -> bool {
         terms.iter_mut().partition(|term| term.len() < count && !term.intersects(except));
     let universe = Universe::new(&ValueSet::from_ranges(tight.iter().flat_map(|term| term.ranges()).copied()));
     let mut rows = vec![0; tight.len() * universe.words()];
-    tight.iter().zip(rows.chunks_mut(universe.words())).for_each(|(term, row)| universe.encode(term, row));
+    for (term, row) in tight.iter().zip(rows.chunks_mut(universe.words())) {
+        universe.encode(term, row);
+    }
     let mut matching = Matching::new(tight.len(), universe.values.len());
     if !matching.filter(&mut rows) {
         return false;
     }
-    tight.into_iter().zip(rows.chunks(universe.words())).for_each(|(term, row)| *term = universe.decode(row));
+    for (term, row) in tight.into_iter().zip(rows.chunks(universe.words())) {
+        *term = universe.decode(row);
+    }
     if !bits::is_empty(matching.vital()) {
         let spare = universe.decode(matching.vital()).complement();
-        loose.into_iter().for_each(|term| *term = term.intersection(&spare));
+        for term in loose {
+            *term = term.intersection(&spare);
+        }
     }
     true
 }
@@ -96,7 +102,9 @@ fn regular(automaton: &Automaton, terms: &mut [ValueSet]) -> bool {
         }
     }
     let mut viable = vec![0; width];
-    automaton.finals.iter().for_each(|&state| bits::insert(&mut viable, state));
+    for &state in &automaton.finals {
+        bits::insert(&mut viable, state);
+    }
     for (position, term) in terms.iter_mut().enumerate().rev() {
         let after = std::mem::replace(&mut viable, vec![0; width]);
         let used = automaton.transitions.iter().filter(|&&(from, letter, to)| {

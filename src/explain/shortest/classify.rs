@@ -13,11 +13,13 @@ use crate::explain::Parts;
 use crate::question::Question;
 
 pub fn classify(parts: &mut Parts, question: &Question) -> Classification {
-    let (model, components) = (parts.model.clone(), parts.components(question.count_unary));
+    let model = parts.model.clone();
+    let components = parts.components(question.count_unary);
     let mut network = parts.take_network(Grain::Variable);
     let declared = network.checkpoint();
     Givens::apply(&mut network, &question.assumptions, !question.count_unary);
-    let (wiring, constraints) = (network.wiring.clone(), &components.constraints);
+    let wiring = network.wiring.clone();
+    let constraints = &components.constraints;
     let largest_domain = model.variables().map(|variable| network.domains.len(variable)).max().unwrap_or(0);
 
     let mut recogniser = Recogniser::new(&mut network, constraints);

@@ -1,6 +1,9 @@
 //! Sends each connected component to the best method for it, and keeps the shortest answer.
-
-use itertools::Itertools;
+//!
+//! **Idea.** A revise reads and changes one component only, so a shortest explanation lies within one. The polynomial
+//! classes go first, because they are quick and what they find is a length that the search has only to beat.
+//!
+//! **Invariant.** No component dealt with so far has an explanation shorter than the solution's `lower_bound`.
 
 use super::Components;
 use super::classes::{self, CLASSES, Recogniser};
@@ -43,7 +46,8 @@ pub fn plan(network: &mut Network, components: &Components, options: &Options) -
             ))),
         };
     }
-    let (mut polynomial, mut general) = (CLASSES.map(|class| (class, Vec::new())), Vec::new());
+    let mut polynomial = CLASSES.map(|class| (class, Vec::new()));
+    let mut general = Vec::new();
     for component in components.iter() {
         let method =
             if options.method == Method::Auto { best_method(&mut recogniser, component) } else { options.method };
@@ -72,9 +76,12 @@ impl Solution {
         self.arcs.as_ref().map_or(usize::MAX, Vec::len)
     }
 
+    /// Adopts a sequence, if there is one, as the best so far.
     fn take(&mut self, arcs: Option<Vec<ArcId>>, method: Method) {
         if let Some(arcs) = arcs {
-            (self.lower_bound, self.method, self.arcs) = (self.lower_bound.min(arcs.len()), method, Some(arcs));
+            self.lower_bound = self.lower_bound.min(arcs.len());
+            self.method = method;
+            self.arcs = Some(arcs);
         }
     }
 
@@ -103,6 +110,7 @@ impl Solution {
     }
 }
 
+/// Carries out a plan.
 pub fn solve(space: &mut Workspace, plan: Plan, options: &Options) -> Solution {
     let mut solution = Solution::none(&plan, options);
     let mut general = Vec::new();
@@ -113,18 +121,21 @@ pub fn solve(space: &mut Workspace, plan: Plan, options: &Options) -> Solution {
         }
         match classes::solve(method, &mut space.network, &constraints, solution.to_beat()) {
             Ok(arcs) => solution.take(arcs, method),
-            Err(Miss::Unknown(remark)) => (solution.lower_bound, solution.gave_up) = (1, Some(remark)),
+            Err(Miss::Unknown(remark)) => {
+                solution.lower_bound = 1;
+                solution.gave_up = Some(remark);
+            }
             Err(Miss::Consistent) => {}
         }
     }
     // A quick pass first, lest one hard component use up the time while another has a shorter explanation.
     if general.len() > 1 {
-        let mut floors = general
-            .iter()
-            .map(|(method, component)| solution.search(space, component, *method, Effort::Glance, options))
-            .collect_vec()
-            .into_iter();
-        general.retain(|_| floors.next().is_some_and(|floor| floor < solution.to_beat()));
+        let mut floors = Vec::new();
+        for (method, component) in &general {
+            floors.push(solution.search(space, component, *method, Effort::Glance, options));
+        }
+        let promising = general.into_iter().zip(floors).filter(|&(_, floor)| floor < solution.to_beat());
+        general = promising.map(|(planned, _)| planned).collect();
     }
     for (at, (method, component)) in general.iter().enumerate() {
         let effort =

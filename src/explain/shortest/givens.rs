@@ -27,7 +27,9 @@ impl Givens {
             .chain(unary)
             .sorted_by_key(|given| given.fact.variable)
             .collect_vec();
-        givens.iter().for_each(|given| network.restrict(given.fact.variable, &given.fact.removed.complement()));
+        for given in givens.iter() {
+            network.restrict(given.fact.variable, &given.fact.removed.complement());
+        }
         Self(givens)
     }
 
@@ -46,7 +48,9 @@ impl Givens {
             let variable = givens[0].fact.variable;
             // What the givens after each one rule out.
             let mut later = vec![ValueSet::empty(); givens.len()];
-            (1..givens.len()).rev().for_each(|at| later[at - 1] = later[at].union(&givens[at].fact.removed));
+            for at in (1..givens.len()).rev() {
+                later[at - 1] = later[at].union(&givens[at].fact.removed);
+            }
             let mut open = needed[variable.index()].clone();
             for (given, later) in givens.iter().zip(later) {
                 let removed = given.fact.removed.intersection(&open);

@@ -1,10 +1,17 @@
 //! Turns a bare sequence of arcs into steps that say what they remove and why.
+//!
+//! **Idea.** Replay the arcs to see what each removes. Then walk back from the goal: a step is asked only for the
+//! values that later steps *need* gone, and its reason is what must stay removed for those to lack support. The reason
+//! is found by giving values back for as long as the step still works, and is in turn needed of the steps before.
+//!
+//! **Invariant.** On the way back, the domains are those before the step at hand, and `needed` holds every removal that
+//! the goal or a later step relies on.
 
 use itertools::Itertools;
 
 use super::givens::Givens;
 use crate::answer::{Conclusion, Fact, Given, Step};
-use crate::engine::{ArcId, Network, Outcome};
+use crate::engine::{ArcId, Checkpoint, Network, Outcome};
 use crate::model::{ConstraintId, ValueSet, VarId};
 use crate::question::Goal;
 
@@ -29,21 +36,7 @@ pub fn conclusion(network: &Network, variables: impl IntoIterator<Item = VarId>)
 pub fn justify(network: &mut Network, givens: &Givens, mut arcs: Vec<ArcId>) -> Option<Justified> {
     let model = network.model().clone();
     loop {
-        let (mut steps, mut before) = (Vec::with_capacity(arcs.len()), Vec::with_capacity(arcs.len()));
-        for &arc in &arcs {
-            let (variable, constraint) = (network.wiring.targets(arc)[0], network.wiring.constraint(arc));
-            let (start, domain) = (network.checkpoint(), network.domain(variable));
-            let outcome = network.apply(arc);
-            if outcome != Outcome::Unchanged {
-                let remaining = network.domain(variable);
-                let (removed, needed) = (domain.difference(&remaining), ValueSet::empty());
-                steps.push(Step { variable, constraint, removed, needed, remaining, because: Vec::new() });
-                before.push((arc, start));
-            }
-            if outcome == Outcome::Goal {
-                break;
-            }
-        }
+        let mut replayed = replay(network, &arcs);
         let conclusion = conclusion(network, model.variables())?;
         let mut needed = vec![ValueSet::empty(); model.variables().len()];
         match (conclusion, network.goal) {
@@ -51,37 +44,81 @@ pub fn justify(network: &mut Network, givens: &Givens, mut arcs: Vec<ArcId>) -> 
             (_, Goal::WhyNot(variable, value)) => needed[variable.index()] = ValueSet::single(value),
             _ => {}
         }
-        for (step, &(arc, start)) in steps.iter_mut().zip(&before).rev() {
-            network.undo(start);
-            step.needed = needed[step.variable.index()].intersection(&step.removed);
-            if !step.needed.is_empty() {
-                step.because = because(network, arc, &step.needed, &needed);
-                for fact in &step.because {
-                    needed[fact.variable.index()] = needed[fact.variable.index()].union(&fact.removed);
-                }
-            }
-        }
-        if steps.iter().all(|step| !step.needed.is_empty()) {
+        find_reasons(network, &mut replayed, &mut needed);
+
+        let count = replayed.len();
+        replayed.retain(|each| !each.step.needed.is_empty());
+        if replayed.len() == count {
+            let steps = replayed.into_iter().map(|each| each.step).collect();
             return Some(Justified { givens: givens.covering(&needed), steps, conclusion });
         }
         // Without the idle steps the others may remove other values, so all is done again.
-        arcs = steps.iter().zip(before).filter(|(step, _)| !step.needed.is_empty()).map(|(_, (arc, _))| arc).collect();
+        arcs = replayed.iter().map(|each| each.arc).collect();
+    }
+}
+
+/// A step, with the means to take it again.
+struct Replayed {
+    step: Step,
+    arc: ArcId,
+    before: Checkpoint,
+}
+
+/// Applies the arcs up to the goal, and returns a step, as yet without a reason, for each that prunes.
+fn replay(network: &mut Network, arcs: &[ArcId]) -> Vec<Replayed> {
+    let mut replayed = Vec::with_capacity(arcs.len());
+    for &arc in arcs {
+        let variable = network.wiring.targets(arc)[0];
+        let constraint = network.wiring.constraint(arc);
+        let before = network.checkpoint();
+        let domain = network.domain(variable);
+        let outcome = network.apply(arc);
+        if outcome != Outcome::Unchanged {
+            let remaining = network.domain(variable);
+            let removed = domain.difference(&remaining);
+            let step =
+                Step { variable, constraint, removed, needed: ValueSet::empty(), remaining, because: Vec::new() };
+            replayed.push(Replayed { step, arc, before });
+        }
+        if outcome == Outcome::Goal {
+            break;
+        }
+    }
+    replayed
+}
+
+/// Undoes the steps, last first. Each gets a reason for the `needed` values that it removes, which is then needed too.
+fn find_reasons(network: &mut Network, replayed: &mut [Replayed], needed: &mut [ValueSet]) {
+    for Replayed { step, arc, before } in replayed.iter_mut().rev() {
+        network.undo(*before);
+        step.needed = needed[step.variable.index()].intersection(&step.removed);
+        if step.needed.is_empty() {
+            continue;
+        }
+        step.because = because(network, *arc, &step.needed, needed);
+        for fact in &step.because {
+            needed[fact.variable.index()] = needed[fact.variable.index()].union(&fact.removed);
+        }
     }
 }
 
 /// An irredundant part of the removals so far under which `arc` still removes `wanted`. Removals are given back one
 /// variable at a time, first those of which nothing is `needed` yet.
 fn because(network: &mut Network, arc: ArcId, wanted: &ValueSet, needed: &[ValueSet]) -> Vec<Fact> {
-    let (wiring, start) = (network.wiring.clone(), network.checkpoint());
-    let (constraint, target) = (wiring.constraint(arc), wiring.targets(arc)[0]);
-    let (scope, exact) = (wiring.scope(constraint), network.is_exact(constraint));
+    let wiring = network.wiring.clone();
+    let start = network.checkpoint();
+    let constraint = wiring.constraint(arc);
+    let target = wiring.targets(arc)[0];
+    let scope = wiring.scope(constraint);
+    let exact = network.is_exact(constraint);
     if exact {
         network.domains.set(target, wanted);
     }
     let others = (0..scope.len()).filter(|&position| !exact || scope[position] != target);
     let mut facts = Vec::new();
     for position in others.sorted_by_key(|&position| !needed[scope[position].index()].is_empty()) {
-        let (variable, declared) = (scope[position], wiring.model[scope[position]].domain());
+        let variable = scope[position];
+        let declared = wiring.model[scope[position]].domain();
         if network.domain(variable) != *declared {
             if exact {
                 give_back_unsupporting(network, constraint, position);
@@ -92,7 +129,9 @@ fn because(network: &mut Network, arc: ArcId, wanted: &ValueSet, needed: &[Value
                 });
             }
             let removed = declared.difference(&network.domain(variable));
-            facts.extend((!removed.is_empty()).then_some((position, Fact { variable, removed })));
+            if !removed.is_empty() {
+                facts.push((position, Fact { variable, removed }));
+            }
         }
     }
     network.undo(start);
@@ -128,9 +167,12 @@ pub fn give_back_by_trial(network: &mut Network, variable: VarId, mut holds: imp
             continue;
         }
         if high.abs_diff(low) < SHORT_RANGE {
-            (low..=high).for_each(|value| _ = give_back(ValueSet::single(value)));
+            for value in low..=high {
+                give_back(ValueSet::single(value));
+            }
             continue;
         }
+        // From each end, bisect for the longest stretch that can be given back.
         for (end, mut bad) in [(low, high), (high, low)] {
             let mut good = give_back(ValueSet::single(end)).then_some(end);
             while let Some(reach) = good.filter(|reach| reach.abs_diff(bad) > 1) {

@@ -21,10 +21,12 @@ use crate::{Error, Options};
 
 /// Finds a shortest sequence of revises that reaches the goal. The answer is not yet checked.
 pub fn explain(parts: &mut Parts, options: &Options) -> Result<Explanation, Error> {
-    let (stop, question) = (options.stop(), &options.question);
+    let stop = options.stop();
+    let question = &options.question;
     let components = parts.components(question.count_unary);
     let mut network = parts.take_network(Grain::Variable);
-    (network.goal, network.stop) = (question.goal, stop);
+    network.goal = question.goal;
+    network.stop = stop;
     let declared = network.checkpoint();
     let givens = Givens::apply(&mut network, &question.assumptions, !question.count_unary);
     let mut space = Workspace::new(network, options.seed);
@@ -62,12 +64,15 @@ fn answer(
         remark: solution.gave_up,
     };
     if let Some(arcs) = solution.arcs {
-        (explanation.status, explanation.lower_bound) = (Status::Explained, solution.lower_bound);
+        explanation.status = Status::Explained;
+        explanation.lower_bound = solution.lower_bound;
         // If the arcs miss the goal, the answer has no conclusion and the checker refuses it.
         if explanation.conclusion.is_none()
             && let Some(Justified { givens, steps, conclusion }) = justify::justify(&mut space.network, givens, arcs)
         {
-            (explanation.givens, explanation.steps, explanation.conclusion) = (givens, steps, Some(conclusion));
+            explanation.givens = givens;
+            explanation.steps = steps;
+            explanation.conclusion = Some(conclusion);
         }
     }
     Ok(explanation)

@@ -3,6 +3,11 @@
 //! In the *causal graph* a node says that a variable has lost a value, and an edge is the revise by which one loss
 //! causes another. A *source* is a value that has no support from the start. A shortest explanation is a path from a
 //! source to each value of one variable, and the two paths may share their beginning.
+//!
+//! One breadth-first search from the sources finds the best two paths that stay apart. Another from each possible
+//! *fork* finds the best that part there.
+//!
+//! **Invariant.** A node's level in the tree from the sources is the least number of revises that remove its value.
 
 use petgraph::csr::Csr;
 
@@ -38,6 +43,7 @@ impl Tree {
         Some(self.nodes[node.index()].level).filter(|&level| level != UNREACHED).map(|level| level as usize)
     }
 
+    /// Adds a node to the tree, and says whether it is new.
     fn reach(&mut self, node: Side, level: usize, parent: Side, arc: ArcId) -> bool {
         let new = self.level(node).is_none();
         if new {
@@ -76,10 +82,13 @@ impl Tree {
     }
 
     fn clear(&mut self) {
-        self.order.drain(..).for_each(|node| self.nodes[node.index()].level = UNREACHED);
+        for node in self.order.drain(..) {
+            self.nodes[node.index()].level = UNREACHED;
+        }
     }
 }
 
+/// A shortest explanation, if there is any. One that does not beat `to_beat` may not be shortest.
 pub fn solve(
     network: &mut Network,
     constraints: &[ConstraintId],
@@ -87,16 +96,16 @@ pub fn solve(
 ) -> Result<Option<Vec<ArcId>>, Stopped> {
     let wiring = network.wiring.clone();
     let nodes = 2 * wiring.model.variables().len();
-    let (mut from_sources, mut edges) = (Tree::new(nodes), Vec::new());
+    let mut from_sources = Tree::new(nodes);
+    let mut edges = Vec::new();
     for &constraint in constraints {
         network.poll()?;
         for (position, &variable) in wiring.scope(constraint).iter().enumerate() {
-            let (arc, mut supported) = (wiring.arc_of(constraint, position), false);
-            for side in [false, true]
-                .map(|upper| Side::of(variable, upper))
-                .into_iter()
-                .take(network.domains.len(variable) as usize)
-            {
+            let arc = wiring.arc_of(constraint, position);
+            let mut supported = false;
+            let sides = [false, true].map(|upper| Side::of(variable, upper));
+            let size = network.domains.len(variable) as usize;
+            for side in sides.into_iter().take(size) {
                 if truth::implications(network, constraint, side, |forced| edges.push((forced.0, side.0, arc))) {
                     supported = true;
                 } else {
@@ -115,6 +124,7 @@ pub fn solve(
     drop(edges);
     from_sources.grow(&graph, |_, _| usize::MAX, usize::MAX);
 
+    // The best explanation whose paths share nothing.
     let lost = |side: Side| if side.exists(network) { from_sources.level(side) } else { Some(0) };
     let wipe_outs = from_sources
         .order
@@ -138,7 +148,8 @@ fn shorter_fork(
     from_sources: &Tree,
     mut best: usize,
 ) -> Result<Option<Vec<ArcId>>, Stopped> {
-    let (mut branches, mut found) = (Tree::new(from_sources.nodes.len()), None);
+    let mut branches = Tree::new(from_sources.nodes.len());
+    let mut found = None;
     for &fork in &from_sources.order {
         let stem = from_sources.level(fork).unwrap_or(0);
         if stem + 2 >= best {
@@ -150,12 +161,15 @@ fn shorter_fork(
         }
         network.stop.poll()?;
         branches.reach(fork, 0, fork, ArcId(0));
-        let (deepest, mut end) = ((best - stem) / 2, None);
+        let deepest = (best - stem) / 2;
+        let mut end = None;
+        // Once the branches hold both sides of a variable, they wipe it out.
         let meet = |branches: &Tree, node: Side| {
             let length =
                 branches.level(node).zip(branches.level(node.opposite())).map(|(own, other)| stem + own + other);
             if let Some(length) = length.filter(|&length| length < best) {
-                (best, end) = (length, Some(node));
+                best = length;
+                end = Some(node);
             }
             (best - stem) / 2
         };

@@ -15,7 +15,18 @@ struct Links<'a> {
     of: Vec<[Option<ConstraintId>; 2]>,
 }
 
-impl Links<'_> {
+impl<'a> Links<'a> {
+    fn new(wiring: &'a Wiring, constraints: &[ConstraintId]) -> Self {
+        let mut of = vec![[None; 2]; wiring.model.variables().len()];
+        for &constraint in constraints {
+            for variable in wiring.scope(constraint) {
+                let [earlier, _] = of[variable.index()];
+                of[variable.index()] = [Some(constraint), earlier];
+            }
+        }
+        Self { wiring, of }
+    }
+
     /// The arc that revises `variable` in its constraint other than that of `arc`.
     fn other_arc(&self, variable: VarId, arc: ArcId) -> Option<ArcId> {
         let other = self.of[variable.index()].into_iter().flatten().find(|&id| id != self.wiring.constraint(arc))?;
@@ -29,6 +40,7 @@ impl Links<'_> {
             .then(|| self.wiring.arc_of(constraint, 1 - self.wiring.position(arc)))
     }
 
+    /// The arc before this one in a run.
     fn previous(&self, arc: ArcId) -> Option<ArcId> {
         self.other_arc(self.wiring.targets(self.reverse(arc)?)[0], arc)
     }
@@ -41,13 +53,14 @@ impl Links<'_> {
     }
 }
 
+/// A shortest explanation, if one is shorter than `to_beat`.
 pub fn solve(network: &mut Network, constraints: &[ConstraintId], to_beat: usize) -> Result<Option<Vec<ArcId>>, Miss> {
     let wiring = network.wiring.clone();
-    let mut links = Links { wiring: &wiring, of: vec![[None; 2]; wiring.model.variables().len()] };
+    let links = Links::new(&wiring, constraints);
+    // The arcs in which a run of the present length ends, each with what the run has left of the variable before it.
     let mut level = Vec::new();
     for &constraint in constraints {
-        for (position, variable) in wiring.scope(constraint).iter().enumerate() {
-            links.of[variable.index()] = [Some(constraint), links.of[variable.index()][0]];
+        for position in 0..wiring.scope(constraint).len() {
             level.push((wiring.arc_of(constraint, position), None));
         }
     }
@@ -73,12 +86,14 @@ pub fn solve(network: &mut Network, constraints: &[ConstraintId], to_beat: usize
             let variable = wiring.targets(arc)[0];
             let source = links.reverse(arc).map(|reverse| wiring.targets(reverse)[0]);
             let Some(supported) = revised(network, arc, source.zip(input)) else { continue };
-            if supported.is_empty()
-                || matches!(network.goal, Goal::WhyNot(asked, value) if asked == variable && !supported.contains(value))
-            {
+            let removes_asked =
+                matches!(network.goal, Goal::WhyNot(asked, value) if asked == variable && !supported.contains(value));
+            if supported.is_empty() || removes_asked {
                 return Ok(Some(links.run(arc, length)));
             }
-            if left[arc.index()].replace(Box::new(supported.clone())).is_some_and(|before| *before == supported) {
+            // If a shorter run left just the same, all that can follow is known.
+            let before = left[arc.index()].replace(Box::new(supported.clone()));
+            if before.is_some_and(|before| *before == supported) {
                 continue;
             }
             let Some(onward) = links.other_arc(variable, arc) else { continue };

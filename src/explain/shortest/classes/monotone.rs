@@ -9,7 +9,8 @@ use crate::engine::{ArcId, Network, Outcome};
 use crate::model::ConstraintId;
 
 pub fn solve(network: &mut Network, constraints: &[ConstraintId]) -> Result<Option<Vec<ArcId>>, Stopped> {
-    let (wiring, start) = (network.wiring.clone(), network.checkpoint());
+    let wiring = network.wiring.clone();
+    let start = network.checkpoint();
     for bundle in constraints.iter().flat_map(|&constraint| wiring.bundles_in(constraint)) {
         network.poll()?;
         let mut pruning = Vec::new();

@@ -39,7 +39,9 @@ pub struct Recogniser<'a> {
 impl<'a> Recogniser<'a> {
     pub fn new(network: &'a mut Network, constraints: &[ConstraintId]) -> Self {
         let mut degrees = vec![0; network.model().variables().len()];
-        constraints.iter().flat_map(|&id| network.wiring.scope(id)).for_each(|variable| degrees[variable.index()] += 1);
+        for variable in constraints.iter().flat_map(|&id| network.wiring.scope(id)) {
+            degrees[variable.index()] += 1;
+        }
         let mut many_valued = FixedBitSet::with_capacity(degrees.len());
         many_valued.extend(network.model().variables().filter(|&id| network.domains.len(id) > 2).map(VarId::index));
         Self { trees: UnionFind::new(degrees.len()), degrees, many_valued, network }

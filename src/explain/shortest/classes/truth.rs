@@ -229,10 +229,12 @@ impl<'a> Truth<'a> {
 
 /// Passes to `forced` each side of another variable that every tuple with `side` has. False if no tuple has `side`.
 pub fn implications(network: &mut Network, id: ConstraintId, side: Side, mut forced: impl FnMut(Side)) -> bool {
-    let (wiring, start) = (network.wiring.clone(), network.checkpoint());
+    let wiring = network.wiring.clone();
+    let start = network.checkpoint();
     let (low, high) = network.domain(side.variable()).bounds().unwrap_or_default();
     network.domains.set(side.variable(), &ValueSet::single(if side.0 % 2 == 1 { high } else { low }));
-    let (assumed, goal) = (network.checkpoint(), std::mem::take(&mut network.goal));
+    let assumed = network.checkpoint();
+    let goal = std::mem::take(&mut network.goal);
     let feasible = wiring.bundles_in(id).all(|bundle| network.sweep(bundle, |_, _| true) != engine::Outcome::Goal);
     let fixed: SmallVec<[_; 4]> = network
         .domains

@@ -35,7 +35,9 @@ struct Known {
 
 impl Known {
     fn restart(&mut self) {
-        (self.open, self.claimed, self.restarts) = (vec![Cube::default()], 0, self.restarts + 1);
+        self.open = vec![Cube::default()];
+        self.claimed = 0;
+        self.restarts += 1;
     }
 }
 
@@ -71,7 +73,8 @@ impl<'a> Bounds<'a> {
     pub fn offer(&self, steps: &[ArcId]) {
         let mut known = self.known();
         if steps.len() < known.upper {
-            (known.upper, known.best) = (steps.len(), Some(steps.to_vec()));
+            known.upper = steps.len();
+            known.best = Some(steps.to_vec());
             self.publish(&known);
         }
     }

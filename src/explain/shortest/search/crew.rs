@@ -1,4 +1,10 @@
 //! Shares the time among the parts of the search, and the search among threads.
+//!
+//! **Idea.** Nobody can tell beforehand which *task* will close the gap: improving the explanation, proving the lower
+//! bound, or searching forward. So each has an account, which is charged for its work at a price, and the task with the
+//! least charges goes next. A task that looks promising gets a low price, and with it a large share.
+//!
+//! **Invariant.** Tasks and threads meet only in [`Bounds`], which only ever tighten. Any schedule is sound.
 
 use super::bounds::Bounds;
 use super::forward::Forward;
@@ -8,7 +14,8 @@ use super::workspace::Workspace;
 use crate::base::limits::Stopped;
 use crate::engine::ArcId;
 
-/// The work done on one thread before others are started: the quickest searches end sooner than a thread pays for itself.
+/// The work done on one thread before others are started: the quickest searches end sooner than a thread pays for
+/// itself.
 const SOLO_WORK: u64 = 30_000;
 /// Each thread has a copy of the network and of the landmarks.
 const MAX_THREADS: usize = 8;
@@ -38,9 +45,9 @@ pub fn prove(
         for _ in 1..threads.min(MAX_THREADS) {
             let mut own = space.clone();
             own.rng = space.rng.fork();
-            let mut helper = Crew { improver: crew.improver.clone(), prover: Prover::new(&mut own), forward: None };
+            let mut other = Crew { improver: crew.improver.clone(), prover: Prover::new(&mut own), forward: None };
             // If the system has no thread to give, the others do without.
-            _ = std::thread::Builder::new().spawn_scoped(scope, move || helper.work(&mut own, bounds, u64::MAX));
+            _ = std::thread::Builder::new().spawn_scoped(scope, move || other.work(&mut own, bounds, u64::MAX));
         }
         crew.work(space, bounds, u64::MAX)
     })
@@ -53,37 +60,63 @@ struct Crew {
     forward: Option<Forward>,
 }
 
+/// What each task has been charged.
+#[derive(Default)]
+struct Accounts {
+    improving: u64,
+    proving: u64,
+    searching_forward: u64,
+}
+
+/// The last fall of the upper bound.
+struct Improvement {
+    upper: usize,
+    /// The work done by then.
+    work: u64,
+    attempts_since: usize,
+}
+
+impl Improvement {
+    fn is_stale(&self, work_now: u64) -> bool {
+        work_now > 3 * self.work + FRESH_WORK && self.attempts_since > FRESH_ATTEMPTS
+    }
+}
+
 impl Crew {
+    /// Gives the tasks turns until this `amount` of work is done.
     fn work(&mut self, space: &mut Workspace, bounds: &Bounds<'_>, amount: u64) -> Result<(), Stopped> {
-        let (start, [mut improving, mut proving, mut searching]) = (space.network.work, [0_u64; 3]);
-        let (mut upper, mut improved_at, mut attempts) = (bounds.upper(), 0, 0);
+        let start = space.network.work;
+        let mut accounts = Accounts::default();
+        let mut last = Improvement { upper: bounds.upper(), work: 0, attempts_since: 0 };
         loop {
             let done = space.network.work - start;
             if done >= amount {
                 return Ok(());
             }
             space.network.stop.poll()?;
-            if bounds.upper() < upper {
-                (upper, improved_at, attempts) = (bounds.upper(), done, 0);
+            if bounds.upper() < last.upper {
+                last = Improvement { upper: bounds.upper(), work: done, attempts_since: 0 };
             }
-            let (account, price);
-            if let Some(forward) = self.forward.as_mut().filter(|_| searching < proving) {
+            // Even a turn that does no work is charged, so that no task can keep the others waiting.
+            let turn_work = |space: &Workspace| space.network.work - start - done + 1;
+            if accounts.searching_forward < accounts.proving
+                && let Some(forward) = &mut self.forward
+            {
                 let is_ahead = forward.bound() >= bounds.lower();
-                (account, price) =
-                    (&mut searching, if is_ahead { SEARCHING_FORWARD_WHEN_AHEAD } else { SEARCHING_FORWARD });
+                let price = if is_ahead { SEARCHING_FORWARD_WHEN_AHEAD } else { SEARCHING_FORWARD };
                 if !forward.step(space, bounds)? {
                     self.forward = None;
                 }
-            } else if improving <= proving {
-                attempts += 1;
-                let is_stale = done > 3 * improved_at + FRESH_WORK && attempts > FRESH_ATTEMPTS;
-                (account, price) = (&mut improving, if is_stale { IMPROVING_WHEN_STALE } else { IMPROVING });
+                accounts.searching_forward += price * turn_work(space);
+            } else if accounts.improving <= accounts.proving {
+                last.attempts_since += 1;
+                let price = if last.is_stale(done) { IMPROVING_WHEN_STALE } else { IMPROVING };
                 self.improver.step(space, bounds)?;
+                accounts.improving += price * turn_work(space);
             } else {
-                (account, price) = (&mut proving, PROVING);
                 self.prover.step(space, bounds)?;
+                accounts.proving += PROVING * turn_work(space);
             }
-            *account += price * (space.network.work - start - done + 1);
         }
     }
 }

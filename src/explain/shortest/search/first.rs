@@ -80,7 +80,8 @@ impl Run {
     }
 
     fn describe(&self, space: &Workspace, trace: &[ArcId], reached: bool) -> String {
-        let (wiring, revises) = (&space.network.wiring, self.forgotten + trace.len());
+        let wiring = &space.network.wiring;
+        let revises = self.forgotten + trace.len();
         let ending = if reached {
             format!("Propagation reaches the goal, but only after {revises} revises: too many to list.")
         } else {

@@ -2,6 +2,9 @@
 //!
 //! There, multisets of arcs say little and their orders are the whole problem. The estimate is the number of rounds in
 //! which all arcs at once reach the goal. A state is dropped if one reached no later has no more values.
+//!
+//! **Invariant.** Revise is monotone, so a round removes at least what any one step would, and the estimate is never
+//! too high. The least estimate among the open nodes is therefore a lower bound (Hart, Nilsson and Raphael, 1968).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -27,15 +30,26 @@ struct Node {
     parent: Option<(usize, ArcId)>,
 }
 
+/// A node that waits to be expanded. The least goes first: by estimated length, then the shallow and the small, which
+/// are the likeliest to dominate.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Open {
+    estimate: usize,
+    depth: usize,
+    /// The number of values in its domains.
+    size: u64,
+    node: usize,
+}
+
 pub struct Forward {
     arcs: Vec<ArcId>,
     variables: Vec<VarId>,
     nodes: Vec<Node>,
-    /// By estimated length; then the shallow and the small, which are the likeliest to dominate.
-    open: BinaryHeap<Reverse<(usize, usize, u64, usize)>>,
+    open: BinaryHeap<Reverse<Open>>,
     /// The expanded nodes, and an index of their states in the same order.
     closed: Vec<usize>,
     dominance: Dominance,
+    /// The least depth at which each state has been reached.
     depths: HashMap<State, usize>,
 }
 
@@ -49,7 +63,7 @@ impl Forward {
             variables: arcs.iter().flat_map(|&arc| wiring.targets(arc)).copied().unique().collect(),
             arcs,
             nodes: vec![Node { state: space.network.domains.state().clone(), depth: 0, parent: None }],
-            open: [Reverse((1, 0, 0, 0))].into(),
+            open: [Reverse(Open { estimate: 1, depth: 0, size: 0, node: 0 })].into(),
             closed: Vec::new(),
             dominance: Dominance::new(),
             depths: HashMap::new(),
@@ -58,9 +72,10 @@ impl Forward {
 
     /// The lower bound that its next step will prove.
     pub fn bound(&self) -> usize {
-        self.open.peek().map_or(usize::MAX, |Reverse((estimate, ..))| *estimate)
+        self.open.peek().map_or(usize::MAX, |Reverse(open)| open.estimate)
     }
 
+    /// Whether an expanded node, no deeper than this, has only values that this state has.
     fn is_dominated(&self, state: &State, depth: usize) -> bool {
         self.dominance.any_subset(&state.digest(), |place| {
             let other = &self.nodes[self.closed[place]];
@@ -68,49 +83,70 @@ impl Forward {
         })
     }
 
-    /// Expands one state. False if it has run out of memory.
+    /// Expands one state. False if it has run out of states or of memory.
     pub fn step(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<bool, Stopped> {
         space.restart([]);
-        let (network, upper) = (&mut space.network, bounds.upper());
+        let network = &mut space.network;
+        let upper = bounds.upper();
         network.poll()?;
-        let Some(Reverse((estimate, depth, _, number))) = self.open.pop() else {
+        let Some(Reverse(Open { estimate, depth, node, .. })) = self.open.pop() else {
             bounds.raise(upper);
             return Ok(false);
         };
         bounds.raise(estimate);
-        let state = &self.nodes[number].state;
+        let state = &self.nodes[node].state;
         network.work += self.dominance.cost();
         if self.is_dominated(state, depth) {
             return Ok(true);
         }
-        self.closed.push(number);
+        self.closed.push(node);
         self.dominance.push(&state.digest());
         network.domains.load(state, &self.variables);
-        let (here, bytes) = (network.checkpoint(), 2 * state.bytes() + size_of::<Node>());
-        for &arc in &self.arcs {
-            let outcome = network.apply(arc);
-            let state = network.domains.state();
-            if outcome == Outcome::Goal {
-                let earlier = std::iter::successors(Some((number, arc)), |&(node, _)| self.nodes[node].parent);
-                bounds.offer(&earlier.map(|(_, arc)| arc).collect::<Vec<_>>().into_iter().rev().collect::<Vec<_>>());
-            } else if outcome == Outcome::Pruned && self.depths.get(state).is_none_or(|&earlier| earlier > depth + 1) {
-                let state = state.clone();
-                network.work += self.dominance.cost();
-                let size = self
-                    .variables
-                    .iter()
-                    .fold(0_u64, |size, &variable| size.saturating_add(network.domains.len(variable)));
-                self.depths.insert(state.clone(), depth + 1);
-                if !self.is_dominated(&state, depth + 1)
-                    && let Some(rounds) = self.rounds(network, upper.saturating_sub(depth + 2))?
-                {
-                    self.open.push(Reverse((depth + 1 + rounds, depth + 1, size, self.nodes.len())));
-                    self.nodes.push(Node { state, depth: depth + 1, parent: Some((number, arc)) });
-                }
+        let here = network.checkpoint();
+        // A state is kept twice: in its node, and in `depths`.
+        let bytes_per_state = 2 * state.bytes() + size_of::<Node>();
+        for at in 0..self.arcs.len() {
+            let arc = self.arcs[at];
+            match network.apply(arc) {
+                Outcome::Goal => bounds.offer(&self.path(node, arc)),
+                Outcome::Pruned => self.add_child(network, node, arc, upper)?,
+                Outcome::Unchanged => {}
             }
             network.undo(here);
         }
-        Ok(self.depths.len() * bytes < MAX_BYTES)
+        Ok(self.depths.len() * bytes_per_state < MAX_BYTES)
+    }
+
+    /// The arcs that lead from the root to a node, and then `last`.
+    fn path(&self, mut node: usize, last: ArcId) -> Vec<ArcId> {
+        let mut arcs = vec![last];
+        while let Some((parent, arc)) = self.nodes[node].parent {
+            arcs.push(arc);
+            node = parent;
+        }
+        arcs.reverse();
+        arcs
+    }
+
+    /// Opens a node for the current domains, which it changes, unless they are known, dominated or cannot beat `upper`.
+    fn add_child(&mut self, network: &mut Network, parent: usize, arc: ArcId, upper: usize) -> Result<(), Stopped> {
+        let depth = self.nodes[parent].depth + 1;
+        if self.depths.get(network.domains.state()).is_some_and(|&earlier| earlier <= depth) {
+            return Ok(());
+        }
+        let state = network.domains.state().clone();
+        self.depths.insert(state.clone(), depth);
+        network.work += self.dominance.cost();
+        if self.is_dominated(&state, depth) {
+            return Ok(());
+        }
+        let size = self.variables.iter().map(|&variable| network.domains.len(variable)).fold(0, u64::saturating_add);
+        let most_rounds = upper.saturating_sub(depth + 1);
+        if let Some(rounds) = self.rounds(network, most_rounds)? {
+            self.open.push(Reverse(Open { estimate: depth + rounds, depth, size, node: self.nodes.len() }));
+            self.nodes.push(Node { state, depth, parent: Some((parent, arc)) });
+        }
+        Ok(())
     }
 
     /// The rounds that reach the goal from the current domains, which it changes, if `most` are enough.

@@ -44,7 +44,9 @@ impl Gate {
 
     /// Closes the gate, with every arc idle.
     pub fn reset(&mut self) {
-        self.touched.drain(..).for_each(|arc| self.standings[arc.index()] = Standing::Idle);
+        for arc in self.touched.drain(..) {
+            self.standings[arc.index()] = Standing::Idle;
+        }
         self.waiting.clear();
         self.is_open = false;
     }
@@ -77,6 +79,8 @@ impl Gate {
 
     /// Keeps only the first `count` arcs waiting.
     pub fn dismiss_after(&mut self, count: usize) {
-        self.waiting.drain(count..).for_each(|arc| self.standings[arc.index()] = Standing::Idle);
+        for arc in self.waiting.drain(count..) {
+            self.standings[arc.index()] = Standing::Idle;
+        }
     }
 }

@@ -1,5 +1,17 @@
-//! The lower bound: a smallest multiset of arcs that meets all known landmarks is either an explanation, or the source
-//! of another landmark.
+//! The lower bound, by implicit hitting sets (Haslum, Slaney and Thiébaux, ICAPS 2012).
+//!
+//! **Idea.** Every explanation meets every [landmark], so none is shorter than a smallest hitting set of the landmarks
+//! known so far. A hitting set is a multiset of arcs. Either it can be ordered into an explanation, or it gives a new
+//! landmark that it misses. Each [step](Prover::step) goes once round this loop:
+//!
+//! 1. Take in the landmarks that any thread has shared.
+//! 2. Find a hitting set smaller than the best explanation, by local search. It need not be a smallest one.
+//! 3. If there is none to be found, or it is above the lower bound, give the exact search a turn at raising that bound.
+//! 4. Test the hitting set, and offer it as an explanation or cut a landmark from it.
+//!
+//! **Invariant.** The bound rises only when the exact search has refuted every hitting set of some size. Landmarks are
+//! only ever added, so what is refuted stays refuted. The local search and the balance of work decide how soon the
+//! bounds meet, never whether they are true.
 
 use std::cmp::Reverse;
 use std::ops::RangeInclusive;
@@ -18,26 +30,32 @@ use crate::hitting_set::{Branching, Element, Explored, LocalSearch};
 
 /// About how many entries of a hitting-set problem are visited in the time of one revise.
 const ENTRIES_PER_REVISE: u64 = 10;
-/// A landmark gets one try for each time that the exact search has cost as much as so many cuts, up to a limit.
+/// A landmark gets one try for each time that the exact search has cost as much as so many cuts.
 const CUTS_PER_TRY: u64 = 100;
+/// The most cuts among which one landmark is chosen.
 const MAX_TRIES: u64 = 12;
 /// The swaps after which the local search gives up on a size.
 const SWAPS: usize = 100;
 /// The work of one turn at the exact search: an eighth of all its turns so far, but within these limits.
 const TURN: RangeInclusive<u64> = 20_000..=2_000_000;
+/// The nodes allowed to a search for an order, until one runs out.
+const FIRST_ORDER_NODES: usize = 500;
 
 /// The work spent on each task, by which they are balanced.
 #[derive(Default)]
 struct Spent {
+    /// On testing hitting sets and cutting landmarks.
     cutting: u64,
+    /// On the exact search.
     solving: u64,
 }
 
+/// One thread's work on the lower bound. Its two hitting-set solvers hold the same elements and sets.
 pub struct Prover {
     exact: Branching,
     local: LocalSearch,
-    /// An element is one use of an arc, and requires the use before it. Each has its number of landmarks, and all threads
-    /// list them in the same order.
+    /// An element is one use of an arc, and requires the use before it. Each has its number of landmarks, and all
+    /// threads list them in the same order.
     elements: IndexMap<Uses, usize, DefaultHashBuilder>,
     /// How many of the shared landmarks it has taken in.
     imported: usize,
@@ -49,34 +67,53 @@ pub struct Prover {
     /// The landmarks that it has cut, shared or not.
     cuts: u64,
     /// The nodes allowed to the next search for an order.
-    nodes: usize,
+    order_nodes: usize,
 }
 
 impl Prover {
     pub fn new(space: &mut Workspace) -> Self {
-        let (exact, elements, spent) = Default::default();
-        let (local, uncounted) = (LocalSearch::new(space.rng.u64(..)), space.gate.last_is_free.into());
-        Self { exact, local, elements, imported: 0, uncounted, size: 0, spent, cuts: 0, nodes: 500 }
+        Self {
+            exact: Branching::default(),
+            local: LocalSearch::new(space.rng.u64(..)),
+            elements: IndexMap::default(),
+            imported: 0,
+            uncounted: usize::from(space.gate.last_is_free),
+            size: 0,
+            spent: Spent::default(),
+            cuts: 0,
+            order_nodes: FIRST_ORDER_NODES,
+        }
     }
 
-    fn work(&self) -> u64 {
+    /// The work of both hitting-set solvers so far, in revises.
+    fn solver_work(&self) -> u64 {
         (self.local.work + self.exact.work) / ENTRIES_PER_REVISE
     }
 
+    /// Goes once round the loop at the head of this module.
     pub fn step(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
-        self.import(bounds);
-        let before = self.work();
-        let (least, most) = (bounds.lower() - self.uncounted, bounds.upper().saturating_sub(1 + self.uncounted));
-        let mut found = self.hit(least, most);
-        if !found || (least < self.size && self.spent.solving <= self.spent.cutting) {
-            found |= self.solve(bounds, &space.network.stop);
+        self.import_landmarks(bounds);
+        let work_before = self.solver_work();
+
+        // Smaller hitting sets are refuted already, and larger ones could not beat the best explanation.
+        let least = bounds.lower() - self.uncounted;
+        let most = bounds.upper().saturating_sub(1 + self.uncounted);
+        let mut found = self.search_locally(least, most);
+
+        // While there are hitting sets to cut from, the exact search gets no more work than cutting does.
+        let bound_may_rise = least < self.size;
+        let exact_is_due = self.spent.solving <= self.spent.cutting;
+        if !found || (bound_may_rise && exact_is_due) {
+            found |= self.search_exactly(bounds, &space.network.stop);
         }
-        space.network.work += self.work() - before;
-        if found { self.refute(space, bounds) } else { Ok(()) }
+        space.network.work += self.solver_work() - work_before;
+
+        if found { self.test_hitting_set(space, bounds) } else { Ok(()) }
     }
 
-    /// Whether the local search finds a hitting set of at `most` so many elements. It aims at the `least`.
-    fn hit(&mut self, least: usize, most: usize) -> bool {
+    /// Whether the local search finds a hitting set of `least` to `most` elements. It starts at the size that last had
+    /// one, since more landmarks never make a hitting set smaller.
+    fn search_locally(&mut self, least: usize, most: usize) -> bool {
         self.size = self.size.max(least).min(most);
         while !self.local.find(self.size, SWAPS) {
             if self.size == most {
@@ -87,76 +124,111 @@ impl Prover {
         true
     }
 
-    /// Takes a turn at lifting the lower bound by one. If a hitting set stands in the way, the local search moves to it.
-    fn solve(&mut self, bounds: &Bounds<'_>, stop: &Stop) -> bool {
+    /// Takes a turn at raising the lower bound by one, in a cube that no other thread is searching. If a hitting set
+    /// stands in the way, it moves the local search there and returns true.
+    fn search_exactly(&mut self, bounds: &Bounds<'_>, stop: &Stop) -> bool {
         let Some(claim) = bounds.claim() else { return false };
         // The cube may name elements that another thread has met first.
-        self.import(bounds);
-        let (before, size) = (self.work(), claim.length - self.uncounted);
+        self.import_landmarks(bounds);
+        let work_before = self.solver_work();
+
+        let size = claim.length - self.uncounted;
         let turn = (self.spent.solving / 8).clamp(*TURN.start(), *TURN.end());
         let Explored { found, open } = self.exact.explore(&claim.cube, size as u64, turn * ENTRIES_PER_REVISE, stop);
+        // The bound rises once no cube is left open or claimed.
         bounds.settle(claim, open);
-        self.spent.solving += self.work() - before;
-        let Some(elements) = found else { return false };
-        self.local.restart_from(&elements);
+        self.spent.solving += self.solver_work() - work_before;
+
+        let Some(hitting_set) = found else { return false };
+        self.local.restart_from(&hitting_set);
         self.size = size;
         true
     }
 
     /// Offers the local search's hitting set as an explanation, or shares a landmark that it misses.
-    fn refute(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
-        let before = space.network.work;
-        let chosen = self.local.chosen().iter().map(|&element| self.elements.keys()[element as usize]);
-        let multiset = chosen.sorted_unstable().rev().dedup_by(|a, b| a.arc == b.arc).collect_vec();
-        let Test::Fails(rations) = landmark::test(space, &multiset, self.nodes, |steps| bounds.offer(steps))? else {
-            self.nodes = self.nodes.saturating_add(self.nodes / 2);
-            return Ok(());
-        };
-        // Once the exact search is dear, it pays to choose among landmarks: the short, with rare elements, slow it least.
-        let one_cut = self.spent.cutting / self.cuts.max(1) + 1;
-        let tries = (self.spent.solving / (CUTS_PER_TRY * one_cut)).clamp(1, MAX_TRIES);
-        let mut cut = || {
-            let favoured = self.commonest_first(&mut space.rng);
-            landmark::cut(space, &multiset, &rations, favoured)
-        };
-        let mut best = cut()?;
-        for _ in 1..tries {
-            best = std::cmp::min_by_key(best, cut()?, |landmark| self.weight(landmark));
+    fn test_hitting_set(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<(), Stopped> {
+        let work_before = space.network.work;
+        let multiset = self.chosen_multiset();
+        match landmark::test(space, &multiset, self.order_nodes, |steps| bounds.offer(steps))? {
+            Test::Fails(rations) => {
+                let landmark = self.best_cut(space, &multiset, &rations)?;
+                bounds.share(landmark);
+                self.spent.cutting += space.network.work - work_before;
+            }
+            // No landmark rules this hitting set out, so it may come back. The next search goes further.
+            Test::Explains | Test::Unknown => self.order_nodes = self.order_nodes.saturating_add(self.order_nodes / 2),
         }
-        bounds.share(best);
-        self.cuts += tries;
-        self.spent.cutting += space.network.work - before;
         Ok(())
     }
 
-    /// The arcs of the known landmarks, with some noise in their order. Letting them in first keeps them out of the next
+    /// The local search's hitting set as a multiset: each arc once, with the highest of its chosen uses.
+    fn chosen_multiset(&self) -> Vec<Uses> {
+        let mut chosen =
+            self.local.chosen().iter().map(|&element| self.elements.keys()[element as usize]).collect_vec();
+        chosen.sort_unstable_by_key(|&uses| Reverse(uses));
+        chosen.dedup_by_key(|uses| uses.arc);
+        chosen
+    }
+
+    /// The lightest of some random cuts. There is one at first; the dearer the exact search gets, the more it pays to
+    /// choose.
+    fn best_cut(&mut self, space: &mut Workspace, multiset: &[Uses], rations: &[Uses]) -> Result<Landmark, Stopped> {
+        let work_per_cut = self.spent.cutting / self.cuts.max(1) + 1;
+        let tries = (self.spent.solving / (CUTS_PER_TRY * work_per_cut)).clamp(1, MAX_TRIES);
+        let mut cut = || {
+            let favoured = self.commonest_first(&mut space.rng);
+            landmark::cut(space, multiset, rations, favoured)
+        };
+        let mut best = cut()?;
+        for _ in 1..tries {
+            let other = cut()?;
+            if self.weight(&other) < self.weight(&best) {
+                best = other;
+            }
+        }
+        self.cuts += tries;
+        Ok(best)
+    }
+
+    /// The arcs of the known landmarks, with some noise in their order. Freeing them first keeps them out of the next
     /// landmark, and landmarks that overlap little add up to a high bound.
     fn commonest_first(&self, rng: &mut fastrand::Rng) -> Vec<ArcId> {
-        let rank = |&(_, &count): &(&Uses, &usize)| Reverse(count * rng.usize(100..200));
-        self.elements.iter().sorted_by_cached_key(rank).map(|(uses, _)| uses.arc).unique().collect()
+        let noisy_rank = |&(_, &landmarks): &(&Uses, &usize)| Reverse(landmarks * rng.usize(100..200));
+        let ranked = self.elements.iter().sorted_by_cached_key(noisy_rank);
+        ranked.map(|(uses, _)| uses.arc).unique().collect()
     }
 
+    /// A guess at how much a landmark would slow the exact search: least if it is short, and its elements are rare.
     fn weight(&self, landmark: &Landmark) -> usize {
-        landmark.iter().map(|uses| 1 + self.imported / 50 + self.elements.get(uses).unwrap_or(&0)).sum()
+        // This grows with the landmarks, as the overlaps do, so that length keeps its say.
+        let per_element = 1 + self.imported / 50;
+        let overlap: usize = landmark.iter().filter_map(|uses| self.elements.get(uses)).sum();
+        per_element * landmark.len() + overlap
     }
 
-    fn import(&mut self, bounds: &Bounds<'_>) {
+    /// Gives both solvers the landmarks shared since the last call. Even its own come this way, so that all threads
+    /// meet them in one order and a cube means the same to each.
+    fn import_landmarks(&mut self, bounds: &Bounds<'_>) {
         for landmark in bounds.landmarks_from(self.imported) {
             let set = landmark.iter().map(|&uses| self.element(uses)).collect_vec();
-            set.iter().for_each(|&element| self.elements[element as usize] += 1);
+            for &element in &set {
+                self.elements[element as usize] += 1;
+            }
             self.exact.add_set(&set);
             self.local.add_set(&set);
             self.imported += 1;
         }
     }
 
+    /// The element for the `count`th use of an arc. If it is new, it is added after the uses before it.
     fn element(&mut self, uses: Uses) -> Element {
-        if let Some(element) = self.elements.get_index_of(&uses) {
-            return element as Element;
+        if let Some(known) = self.elements.get_index_of(&uses) {
+            return known as Element;
         }
-        let earlier = (uses.count > 1).then(|| self.element(Uses { count: uses.count - 1, ..uses }));
-        self.local.add_element(earlier);
-        self.exact.add_element(1, earlier);
-        self.elements.insert_full(uses, 0).0 as Element
+        let earlier_use = (uses.count > 1).then(|| self.element(Uses { count: uses.count - 1, ..uses }));
+        self.local.add_element(earlier_use);
+        self.exact.add_element(1, earlier_use);
+        let (new, _) = self.elements.insert_full(uses, 0);
+        new as Element
     }
 }

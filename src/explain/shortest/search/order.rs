@@ -2,6 +2,10 @@
 //!
 //! Revise is monotone, so a rationed arc is best spent once the others have reached their fixpoint. Only the order of
 //! the rationed arcs is left to search.
+//!
+//! **Invariant.** At each node the free arcs are at their fixpoint, `rations` holds the uses that are left, and the
+//! workspace's trace leads there. A node is skipped if its domains were met before with no less of every ration left:
+//! rations only shrink along a branch, so that earlier node is no ancestor, and has been refuted.
 
 use std::hash::BuildHasher;
 
@@ -25,29 +29,38 @@ pub struct Uses {
 pub enum Verdict {
     /// The workspace's trace reaches the goal.
     Reached,
+    /// No order reaches it.
     Refuted,
     /// Out of nodes.
     Unknown,
 }
 
-pub struct Ordering<'a> {
+/// A depth-first search for an order of the rationed arcs that reaches the goal.
+pub struct OrderSearch<'a> {
     space: &'a mut Workspace,
     rations: Vec<Uses>,
     nodes_left: usize,
+    /// The nodes visited: the hash of the domains, the domains, and the rations that were left.
     seen: HashTable<(u64, State, Vec<Uses>)>,
     hasher: DefaultHashBuilder,
 }
 
-impl<'a> Ordering<'a> {
+impl<'a> OrderSearch<'a> {
     /// The rationed arcs must be barred, and those that the gate admits must be at their fixpoint.
     pub fn new(space: &'a mut Workspace, rations: &[Uses], nodes: usize) -> Self {
-        let (seen, hasher) = Default::default();
-        Self { space, rations: rations.to_vec(), nodes_left: nodes, seen, hasher }
+        Self {
+            space,
+            rations: rations.to_vec(),
+            nodes_left: nodes,
+            seen: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+        }
     }
 
-    /// Leaves the domains as they were.
+    /// Tries each rationed arc as the next one. Leaves the domains as they were.
     pub fn search(&mut self) -> Result<Verdict, Stopped> {
-        let (start, traced) = (self.space.network.checkpoint(), self.space.trace.len());
+        let start = self.space.network.checkpoint();
+        let traced = self.space.trace.len();
         for at in 0..self.rations.len() {
             let Uses { arc, count } = self.rations[at];
             let outcome = if count == 0 { Outcome::Unchanged } else { self.space.network.apply(arc) };
@@ -67,6 +80,7 @@ impl<'a> Ordering<'a> {
         Ok(Verdict::Refuted)
     }
 
+    /// Lets the free arcs follow up what has changed since `parent`, and searches on from their fixpoint.
     fn descend(&mut self, parent: Checkpoint) -> Result<Verdict, Stopped> {
         self.space.agenda.wake(&self.space.network, parent, |_| true);
         if self.space.saturate()? {
@@ -85,6 +99,7 @@ impl<'a> Ordering<'a> {
     /// Whether these domains were met before with no less left to spend; if not, records them.
     fn is_seen(&mut self) -> bool {
         let state = self.space.network.domains.state();
+        // So few rations have too few orders for the table to pay.
         if self.rations.len() < 3 {
             return false;
         }

@@ -1,4 +1,10 @@
 //! Replaying a sequence of arcs, and deleting the steps that it can do without.
+//!
+//! **Idea.** Leave out some steps and replay the rest: if the goal is still reached, they stay out. Most steps of a
+//! propagation are spare, so they are tried in halving chunks, as in delta debugging (Zeller and Hildebrandt, 2002).
+//!
+//! **Invariant.** The steps that are alive reach the goal. Revise is monotone, so a step that is needed stays needed
+//! when others go, and one last pass over single steps leaves a sequence from which none can be deleted.
 
 use hashbrown::HashSet;
 
@@ -7,7 +13,8 @@ use crate::engine::{ArcId, Checkpoint, Network, Outcome};
 
 /// Keeps only the steps that prune, up to the goal, and says whether it is reached. The domains are left as they were.
 pub fn trim(network: &mut Network, steps: &mut Vec<ArcId>) -> bool {
-    let (start, mut reached) = (network.checkpoint(), false);
+    let start = network.checkpoint();
+    let mut reached = false;
     steps.retain(|&arc| {
         let outcome = if reached { Outcome::Unchanged } else { network.apply(arc) };
         reached |= outcome == Outcome::Goal;
@@ -20,7 +27,8 @@ pub fn trim(network: &mut Network, steps: &mut Vec<ArcId>) -> bool {
 /// Drops, in one backward pass, the steps on variables that no later step reads. The last step reaches the goal.
 pub fn slice(network: &Network, steps: &mut Vec<ArcId>) {
     let wiring = &network.wiring;
-    let (mut read, mut constraints) = (HashSet::new(), HashSet::new());
+    let mut read = HashSet::new();
+    let mut constraints = HashSet::new();
     steps.reverse();
     steps.retain(|&arc| {
         let relevant = read.is_empty() || wiring.targets(arc).iter().any(|variable| read.contains(variable));
@@ -37,8 +45,9 @@ pub struct Deletion<'a> {
     network: &'a mut Network,
     steps: Vec<ArcId>,
     alive: Vec<bool>,
-    /// The domains before each of the first steps, so that a trial replays only from the step that it leaves out.
+    /// The domains before each of the first steps, so that an attempt replays only from the step that it leaves out.
     before: Vec<Checkpoint>,
+    /// The places that the current attempt leaves out, and then those that no longer prune without them.
     skipped: Vec<usize>,
 }
 
@@ -62,21 +71,30 @@ impl<'a> Deletion<'a> {
         }
     }
 
+    /// Deletes the steps at these places if the goal is reached without them, and with them all that become idle.
     fn try_without(&mut self, group: &[usize]) -> Result<(), Stopped> {
         self.skipped.clear();
         self.skipped.extend(group.iter().filter(|&&place| self.alive[place]));
         let Some(&first) = self.skipped.iter().min() else { return Ok(()) };
         self.rewind_to(first);
-        self.skipped.iter().for_each(|&place| self.alive[place] = false);
+        for &place in &self.skipped {
+            self.alive[place] = false;
+        }
         let deleted = self.skipped.len();
         let reached = self.replay_from(first);
         self.network.undo(self.before[first]);
         match reached {
             Ok(Some(last)) => {
-                self.skipped.iter().for_each(|&place| self.alive[place] = false);
+                for &place in &self.skipped {
+                    self.alive[place] = false;
+                }
                 self.alive[last + 1..].fill(false);
             }
-            _ => self.skipped[..deleted].iter().for_each(|&place| self.alive[place] = true),
+            _ => {
+                for &place in &self.skipped[..deleted] {
+                    self.alive[place] = true;
+                }
+            }
         }
         reached.map(drop)
     }
@@ -94,6 +112,7 @@ impl<'a> Deletion<'a> {
         Ok(None)
     }
 
+    /// Restores the domains before a step, replaying from the last checkpoint that still holds.
     fn rewind_to(&mut self, place: usize) {
         self.before.truncate(place + 1);
         self.network.undo(self.before[self.before.len() - 1]);

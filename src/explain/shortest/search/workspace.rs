@@ -33,7 +33,9 @@ impl ArcSet {
         let mut mark = |arcs: &[ArcId], member: bool| {
             for &arc in arcs {
                 self.has_arc[arc.index()] = member;
-                network.wiring.bundles_of(arc).for_each(|bundle| self.has_bundle[bundle.index()] = member);
+                for bundle in network.wiring.bundles_of(arc) {
+                    self.has_bundle[bundle.index()] = member;
+                }
             }
         };
         mark(&self.members, false);
@@ -82,7 +84,9 @@ impl Workspace {
         self.network.undo(self.root);
         self.trace.clear();
         self.agenda.clear();
-        arcs.into_iter().for_each(|arc| self.agenda.push_arc(&self.network, arc));
+        for arc in arcs {
+            self.agenda.push_arc(&self.network, arc);
+        }
     }
 
     pub fn keep(&mut self, arcs: &[ArcId]) {
@@ -111,7 +115,9 @@ impl Workspace {
     /// An arc that reaches the goal from the root on its own.
     pub fn single_step(&mut self) -> Result<Option<ArcId>, Stopped> {
         self.restart([]);
-        self.sources.iter().for_each(|&bundle| self.agenda.push(bundle));
+        for &bundle in &self.sources {
+            self.agenda.push(bundle);
+        }
         let Self { network, agenda, trace, .. } = self;
         network.propagate(agenda, |_| false, |arc, is_last| record(trace, arc, is_last()))?;
         network.undo(self.root);
@@ -121,7 +127,9 @@ impl Workspace {
     /// The arcs that would prune now, if none did at `checkpoint`; from the root, all that would.
     pub fn frontier(&mut self, since: Option<Checkpoint>) -> Result<Vec<ArcId>, Stopped> {
         if since.is_none() {
-            self.sources.iter().for_each(|&bundle| self.agenda.push(bundle));
+            for &bundle in &self.sources {
+                self.agenda.push(bundle);
+            }
         }
         self.agenda.wake(&self.network, since.unwrap_or(self.root), |_| true);
         let mut arcs = Vec::new();
@@ -148,7 +156,9 @@ impl Workspace {
             reached = network.poll().map(|()| network.sweep(bundle, admit) == Outcome::Goal);
         }
         self.agenda.clear();
-        arcs.iter().for_each(|arc| self.marked[arc.index()] = false);
+        for arc in arcs.iter() {
+            self.marked[arc.index()] = false;
+        }
         reached
     }
 }
