@@ -6,9 +6,10 @@ mod plot;
 mod support;
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::Parser;
+use criterion::{Criterion, SamplingMode};
 use itertools::Itertools;
 use wipeout::{Assumption, Cancel, Model, Options, Status};
 
@@ -54,8 +55,7 @@ fn main() {
         let outcomes = cases.iter().map(|case| run(case, &arguments)).collect_vec();
         println!("\n{name} cases:");
         summarise(&outcomes);
-        let slowest = cases.iter().map(seconds_to_first_explanation).fold(0.0, f64::max);
-        println!("first checked explanation after at most {:.0} ms\n", slowest * 1e3);
+        time_the_longest_wait(name, cases);
         let proved = outcomes.iter().filter(|outcome| outcome.bounds.is_some_and(|(length, lower)| length == lower));
         curves.push((*name, proved.map(|outcome| outcome.run.seconds).sorted_by(f64::total_cmp).collect()));
     }
@@ -105,15 +105,29 @@ fn run(case: &Case, arguments: &Arguments) -> Outcome {
     Outcome { run, bounds: length.as_u64().zip(lower.as_u64()), reference: case.reference }
 }
 
-/// From opening the file to a checked answer, if the search is cancelled as soon as it has one.
-fn seconds_to_first_explanation(case: &Case) -> f64 {
-    let (start, cancel) = (Instant::now(), Cancel::new());
+/// One run of each case finds the longest wait for a first explanation, and criterion then samples that case.
+fn time_the_longest_wait(set: &str, cases: &[Case]) {
+    let waits = cases.iter().map(|case| {
+        let start = Instant::now();
+        first_explanation(case);
+        (start.elapsed(), case)
+    });
+    let (wait, slowest) = waits.max_by_key(|&(wait, _)| wait).expect("a case");
+    println!("first checked explanation after at most {} ms", wait.as_millis());
+    let mut criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(200));
+    let mut group = criterion.benchmark_group(format!("first explanation, {set}"));
+    group.sampling_mode(SamplingMode::Flat).measurement_time(Duration::from_secs(2));
+    group.bench_function(&slowest.name, |bencher| bencher.iter(|| first_explanation(slowest)));
+}
+
+/// From opening the file to a checked answer, with the search cancelled as soon as it has one.
+fn first_explanation(case: &Case) {
+    let cancel = Cancel::new();
     let model = read(&case.file);
     let assumptions = case.assumptions.split_whitespace().map(|text| Assumption::parse(&model, text).expect("a fact"));
     let options = assumptions.fold(Options::new(), Options::assume).cancel_on(&cancel);
     let explanation = wipeout::explain(&model, &options.on_progress(move |_| cancel.cancel())).expect("an answer");
     assert_eq!(explanation.status, Status::Explained, "{}", case.name);
-    start.elapsed().as_secs_f64()
 }
 
 fn summarise(outcomes: &[Outcome]) {
