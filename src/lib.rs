@@ -35,6 +35,9 @@ mod hitting_set;
 mod lab;
 mod model;
 mod oracle;
+#[cfg(test)]
+#[path = "../tests/suite/support/property.rs"]
+mod property;
 mod question;
 mod report;
 mod session;

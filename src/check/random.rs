@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use quickcheck::{Arbitrary, Gen};
 
 use crate::model::{Automaton, Expr, INFINITY, Literal, Model, Op, Relation, Rows, ValueSet, VarId};
+use crate::property::Rng;
 
 #[rustfmt::skip]
 pub const OPS: [Op; 25] = [
@@ -26,29 +26,27 @@ pub fn model_of(domains: impl IntoIterator<Item = impl Into<ValueSet>>) -> (Mode
     (model, variables)
 }
 
-pub struct Random {
-    source: Gen,
+pub struct Random<'a> {
+    rng: &'a mut Rng,
     /// Relations are over this many variables.
     variables: i64,
 }
 
-impl Random {
-    pub fn new(seed: u64, variables: i64) -> Self {
-        Self { source: Gen::from_size_and_seed(16, seed), variables }
+impl<'a> Random<'a> {
+    pub fn new(rng: &'a mut Rng, variables: i64) -> Self {
+        Self { rng, variables }
     }
 
     pub fn number(&mut self, range: RangeInclusive<i64>) -> i64 {
-        // Arbitrary integers favour the extremes, so build a uniform one from bits.
-        let digits = (0..24).fold(0, |number, _| 2 * number + i64::from(bool::arbitrary(&mut self.source)));
-        range.start() + digits % (range.end() - range.start() + 1)
+        self.rng.i64(range)
     }
 
     pub fn one_in(&mut self, odds: i64) -> bool {
-        self.number(1..=odds) == 1
+        self.number(1..=odds) == odds
     }
 
     pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {
-        *self.source.choose(options).unwrap()
+        *self.rng.choice(options).unwrap()
     }
 
     pub fn several<T>(&mut self, count: RangeInclusive<i64>, mut make: impl FnMut(&mut Self) -> T) -> Vec<T> {

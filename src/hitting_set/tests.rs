@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::base::limits::Stop;
+use crate::property::for_all;
 
 fn hits(chosen: u32, sets: &[Vec<Element>]) -> bool {
     sets.iter().all(|set| set.iter().any(|element| chosen >> element & 1 == 1))
@@ -13,14 +14,14 @@ fn mask(elements: &[Element]) -> u32 {
 
 #[test]
 fn the_solvers_agree_with_brute_force_as_sets_arrive() {
-    let mut rng = fastrand::Rng::with_seed(1);
     let (mut costly, mut missed) = (0, 0);
-    for case in 0..200 {
-        let weighted = case % 2 == 0;
+    for_all(200, |rng| {
+        let weighted = rng.bool();
         let costs: Vec<u64> = (0..9).map(|_| if weighted { rng.u64(0..6) } else { 1 }).collect();
         let requires: Vec<_> = (0..9).map(|element| (element > 0 && rng.u8(..5) == 0).then(|| element - 1)).collect();
-        let (mut exact, mut local, mut sets) = (CoreGuided::new(&Stop::default()), LocalSearch::new(case), Vec::new());
-        let mut branching = if case % 4 < 2 { Branching::default() } else { Branching::dense_up_to(0) };
+        let (mut exact, mut local, mut sets) =
+            (CoreGuided::new(&Stop::default()), LocalSearch::new(rng.u64(..200)), Vec::new());
+        let mut branching = if rng.bool() { Branching::default() } else { Branching::dense_up_to(0) };
         for (&cost, &required) in costs.iter().zip(&requires) {
             exact.add_element(cost, required);
             local.add_element(required);
@@ -50,8 +51,8 @@ fn the_solvers_agree_with_brute_force_as_sets_arrive() {
             }
             costly += usize::from(best >= 5);
         }
-    }
-    assert!(missed < 70, "the local search missed {missed} optima of 1400");
+    });
+    assert!(missed < 70, "the local search missed {missed} optima of about 1400");
     assert!(costly > 800, "only {costly} cases cost 5 or more");
 }
 
@@ -66,10 +67,9 @@ fn least_size(sets: &[Vec<Element>]) -> u64 {
 
 #[test]
 fn a_search_that_is_interrupted_at_every_fork_stays_exact_as_sets_arrive() {
-    let mut rng = fastrand::Rng::with_seed(2);
     let mut resumed = 0;
-    for case in 0..60 {
-        let mut branching = Branching::dense_up_to([0, 300, usize::MAX][case % 3]);
+    for_all(60, |rng| {
+        let mut branching = Branching::dense_up_to([0, 300, usize::MAX][rng.usize(..3)]);
         (0..20).for_each(|_| branching.add_element(1, None));
         let all: Vec<Vec<Element>> = (0..70).map(|_| rng.choose_multiple(0..20, 4)).collect();
         let (mut limit, mut open, mut known) = (0, vec![Cube::default()], 0);
@@ -91,6 +91,6 @@ fn a_search_that_is_interrupted_at_every_fork_stays_exact_as_sets_arrive() {
             known += 5;
         }
         assert_eq!(limit, least_size(&all));
-    }
+    });
     assert!(resumed > 500, "only {resumed} searches were resumed");
 }

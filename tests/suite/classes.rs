@@ -1,17 +1,16 @@
 //! Each polynomial class against breadth-first search and the general search.
 
-use fastrand::Rng;
 use itertools::Itertools;
 use wipeout::{Constraint, Expr, Method, Model, Op, Options, ValueSet, VarId, classify, explain};
 
 use crate::search::repeats_a_revise;
 use crate::support::random::{self, pick};
-use crate::support::{Tally, for_seeds, obvious};
+use crate::support::{Rng, Tally, for_all, obvious};
 
 /// Returns how many cases needed three steps or more, and how many repeated a revise.
 fn agree(class: Method, generate: impl Fn(&mut Rng) -> Model) -> (Tally, Tally) {
     let (long, lapping) = (Tally::default(), Tally::default());
-    for_seeds(2000, |rng| {
+    for_all(2000, |rng| {
         let (model, count_unary) = (generate(rng), rng.bool());
         for (goal, options) in random::goals(rng, &model) {
             let expected = obvious::shortest(&model, goal, count_unary);
@@ -194,8 +193,8 @@ fn monotone() {
 
 #[test]
 fn auto_mixes_methods_across_components() {
-    let methods = std::cell::RefCell::new(std::collections::BTreeSet::new());
-    for_seeds(300, |rng| {
+    let mut methods = std::collections::BTreeSet::new();
+    for_all(300, |rng| {
         let mut model = random::network(rng);
         let x = random::variables(&mut model, vec![ValueSet::range(1, rng.i64(3..6)); 2]);
         model.post(random::shift(rng, x[0], x[1])).unwrap();
@@ -203,10 +202,10 @@ fn auto_mixes_methods_across_components() {
         for (goal, options) in random::goals(rng, &model) {
             let explanation = explain(&model, &options).unwrap();
             assert_eq!(explanation.length(), obvious::shortest(&model, goal, false));
-            methods.borrow_mut().extend(explanation.is_optimal().then_some(explanation.method));
+            methods.extend(explanation.is_optimal().then_some(explanation.method));
         }
     });
-    assert!(methods.borrow().contains(&Method::Degree2) && methods.borrow().contains(&Method::Search));
+    assert!(methods.contains(&Method::Degree2) && methods.contains(&Method::Search));
 }
 
 /// Scopes with their allowed rows.

@@ -1,4 +1,4 @@
-//! Real instances, from the folder named by `WIPEOUT_CORPUS`.
+//! Real instances, from the folder named by `WIPEOUT_CORPUS`. `cargo test -- --ignored` runs these.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -6,12 +6,8 @@ use std::time::Duration;
 use wipeout::compare::Case;
 use wipeout::{Assumption, Cancel, Method, Model, Options, Status, explain};
 
-pub fn corpus() -> Option<PathBuf> {
-    let folder = std::env::var_os("WIPEOUT_CORPUS").map(PathBuf::from);
-    if folder.is_none() {
-        _ = std::io::Write::write_all(&mut std::io::stderr(), b"skipped: WIPEOUT_CORPUS is not set\n");
-    }
-    folder
+pub fn corpus() -> PathBuf {
+    std::env::var_os("WIPEOUT_CORPUS").expect("WIPEOUT_CORPUS names the corpus folder").into()
 }
 
 pub fn models(folder: &Path) -> Vec<PathBuf> {
@@ -31,10 +27,10 @@ fn first_answer() -> Options {
 }
 
 #[test]
+#[ignore = "needs the corpus, in WIPEOUT_CORPUS"]
 fn every_model_is_read_and_propagated() {
-    let Some(corpus) = corpus() else { return };
     let (mut read, mut refused) = (0, 0);
-    for path in models(&corpus) {
+    for path in models(&corpus()) {
         match Model::read(&path) {
             Ok(model) => {
                 let status = explain(&model, &first_answer())
@@ -53,8 +49,9 @@ fn every_model_is_read_and_propagated() {
 }
 
 #[test]
+#[ignore = "needs the corpus, in WIPEOUT_CORPUS"]
 fn every_case_is_explained_within_the_reference_bounds() {
-    let Some(table) = corpus().map(|corpus| corpus.join("conflicts/cases.tsv")) else { return };
+    let table = corpus().join("conflicts/cases.tsv");
     let text = std::fs::read_to_string(&table).unwrap();
     for (case, row) in Case::read_all(&table).unwrap().unwrap().into_iter().zip(text.lines().skip(1)) {
         let [best, bound] = [5, 6].map(|column| row.split('\t').nth(column).unwrap().parse::<usize>().unwrap());
@@ -73,9 +70,9 @@ fn every_case_is_explained_within_the_reference_bounds() {
 }
 
 #[test]
+#[ignore = "needs the corpus, in WIPEOUT_CORPUS"]
 fn domino_is_a_cycle() {
-    let Some(corpus) = corpus() else { return };
-    let model = Model::read(corpus.join("xcsp3/ace/Domino-table-200-200.xml.lzma")).unwrap();
+    let model = Model::read(corpus().join("xcsp3/ace/Domino-table-200-200.xml.lzma")).unwrap();
     let explanation = explain(&model, &Options::new().assume(Assumption::parse(&model, "x[0]=5").unwrap())).unwrap();
     assert_eq!(
         (explanation.method, explanation.length(), explanation.is_optimal()),

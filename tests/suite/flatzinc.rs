@@ -1,10 +1,9 @@
 //! The FlatZinc reader: each builtin against its definition, names, refusals and damaged files.
 
-use std::time::{Duration, Instant};
-
-use fastrand::Rng;
 use itertools::Itertools;
 use wipeout::{Assumption, Error, Model, ValueSet};
+
+use crate::support::for_all;
 
 const SAMPLE: &str = include_str!("../models/sample.fzn");
 const DECLARATIONS: &str =
@@ -174,20 +173,24 @@ fn mutants_are_read_or_refused() {
     }
     let inserts = INSERTS.split(' ').collect_vec();
     let mut read = 0;
-    for seed in 0..20_000 {
-        let (mut rng, mut mutant, start) = (Rng::with_seed(seed), pieces.clone(), Instant::now());
+    let original = allocation_counter::measure(|| _ = Model::parse("test.fzn", SAMPLE).unwrap());
+    for_all(20_000, |rng| {
+        let mut mutant = pieces.clone();
         for _ in 0..rng.usize(1..=2) {
             let choices = ["", rng.choice(&pieces).unwrap(), rng.choice(&inserts).unwrap()];
             mutant[rng.usize(..pieces.len())] = choices[rng.usize(..3)];
         }
-        match Model::parse("test.fzn", &mutant.concat()) {
+        let text = mutant.concat();
+        rng.show(|| text.clone());
+        let work = allocation_counter::measure(|| match Model::parse("test.fzn", &text) {
             Ok(model) => {
                 read += 1;
                 model.constraints().for_each(|id| _ = (model.constraint_text(id), model[id].is_satisfied(|_| 1)));
             }
-            Err(error) => assert!(matches!(error, Error::Input { line: Some(_), .. }), "seed {seed}: {error}"),
-        }
-        assert!(start.elapsed() < Duration::from_secs(10), "seed {seed}");
-    }
+            Err(error) => assert!(matches!(error, Error::Input { line: Some(_), .. }), "{error}"),
+        });
+        // A reader that believes a damaged size builds what the size asks for.
+        assert!(work.bytes_total <= 20 * original.bytes_total, "{work:?}, where the sample takes {original:?}");
+    });
     assert!((500..19_500).contains(&read), "{read} mutants were read");
 }

@@ -5,7 +5,7 @@ use wipeout::Model;
 
 use crate::revise::verify;
 use crate::support::random::{pick, subset};
-use crate::support::{Tally, for_seeds};
+use crate::support::{Tally, for_all};
 
 /// `?` is a variable, and `#` a small number.
 pub const KINDS: &[(&str, bool)] = &[
@@ -47,7 +47,7 @@ pub const KINDS: &[(&str, bool)] = &[
 fn every_kind_is_sound_and_monotone_and_exact_where_it_says_so() {
     for &(kind, always_exact) in KINDS {
         let telling = Tally::default();
-        for_seeds(60, |rng| {
+        for_all(60, |rng| {
             let (repeats, top, mut next) = (rng.u8(..3) == 0, pick(rng, &[3, 3, 3, 12, 1_000_000]), 0..);
             // Each value is a bin, and a million of those are over the stated limit.
             let top = if kind.contains("binPacking") { top.min(100) } else { top };

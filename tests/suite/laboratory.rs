@@ -7,7 +7,7 @@ use wipeout::compare::{self, Layout};
 use wipeout::reductions::*;
 use wipeout::{Error, Model, Options, Revise, Status, explain};
 
-use crate::support::{Tally, for_seeds, obvious, random};
+use crate::support::{Tally, for_all, obvious, random};
 
 fn length<R: Reduction>(reduction: &R, instance: &R::Source) -> Option<usize> {
     match validate(reduction, instance, &Options::new().time_limit(Duration::MAX)).unwrap() {
@@ -132,7 +132,7 @@ fn an_unbounded_domain_reads_back() {
 #[test]
 fn every_strategy_reaches_the_goal_and_none_beats_the_optimum() {
     let wasteful = Tally::default();
-    for_seeds(200, |rng| {
+    for_all(200, |rng| {
         let model = random::network(rng);
         for (goal, options) in random::goals(rng, &model) {
             let comparison = compare::compare("case", &model, &options, &mut compare::standard_strategies()).unwrap();

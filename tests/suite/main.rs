@@ -6,13 +6,15 @@ mod corpus;
 mod flatzinc;
 mod globals;
 mod laboratory;
+mod layers;
+mod manual;
 mod minizinc;
 #[cfg(unix)]
 mod page;
 mod proof;
 mod revise;
 mod search;
+mod shrinking;
 mod steps;
 mod support;
 mod text;
-mod tutorial;

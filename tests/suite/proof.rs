@@ -1,14 +1,16 @@
 //! Steps from a solver's proof. `steps` has the checker replay each answer, so what is left to test is the verdict.
 
+use std::time::Duration;
+
 use clap::ValueEnum;
-use fastrand::Rng;
 use itertools::Itertools;
+use wipeout::ProofVariant::{Global, GlobalLocal, Local, LocalLocal, Trim, TrimGlobal, TrimLocal};
 use wipeout::{Constraint, Goal, Model, Op, Options, ProofVariant, StepMethod, StepStatus, ValueSet, VarId, steps};
 
 use crate::globals::KINDS;
 use crate::support::command::Folder;
-use crate::support::random::{comparison, expression, goals, network, pick, subset, variables};
-use crate::support::{Tally, for_seeds};
+use crate::support::random::{comparison, describe, expression, goals, network, pick, subset, variables};
+use crate::support::{Rng, Tally, for_all};
 
 fn has_solution(model: &Model, goal: Goal) -> bool {
     let mut assignments = model.variables().map(|x| model[x].domain().iter()).multi_cartesian_product();
@@ -32,13 +34,13 @@ fn verify(rng: &mut Rng, model: &Model, variants: &[ProofVariant], explained: &T
 }
 
 fn trim_and_another(rng: &mut Rng) -> [ProofVariant; 2] {
-    [ProofVariant::Trim, pick(rng, &ProofVariant::value_variants()[1..])]
+    [Trim, pick(rng, &ProofVariant::value_variants()[1..])]
 }
 
 #[test]
 fn every_variant_agrees_with_brute_force() {
     let explained = Tally::default();
-    for_seeds(150, |rng| {
+    for_all(150, |rng| {
         let model = network(rng);
         verify(rng, &model, ProofVariant::value_variants(), &explained);
     });
@@ -48,7 +50,7 @@ fn every_variant_agrees_with_brute_force() {
 #[test]
 fn every_operator_is_translated() {
     let explained = Tally::default();
-    for_seeds(1000, |rng| {
+    for_all(1000, |rng| {
         let mut model = Model::new();
         let all = variables(&mut model, (0..4).map(|_| subset(rng, &[-3, -2, -1, 0, 1, 2, 3]).into_iter().collect()));
         for _ in 0..rng.usize(1..=3) {
@@ -70,7 +72,7 @@ fn every_global_constraint_is_translated() {
         "<allDifferent>? ? ? ?</allDifferent>",
     ];
     let (kinds, explained) = (KINDS.iter().map(|kind| kind.0).chain(MORE).collect_vec(), Tally::default());
-    for_seeds(600, |rng| {
+    for_all(600, |rng| {
         let mut text = String::from("<instance format='XCSP3' type='CSP'><variables>");
         for name in 0..6 {
             let values = if rng.bool() { vec![0, 1, 2, 3] } else { subset(rng, &[0, 1, 2, 3]) };
@@ -93,14 +95,74 @@ fn every_global_constraint_is_translated() {
     explained.assert_at_least(300);
 }
 
+/// A dense graph to colour with four colours, on which a solver's proof wanders.
+fn colouring(rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let all = variables(&mut model, vec![ValueSet::range(0, 3); 7]);
+    for (&a, &b) in all.iter().tuple_combinations() {
+        if rng.chance(0.9) {
+            model.post(Constraint::holds(Op::Ne.between(a, b))).unwrap();
+        }
+    }
+    model
+}
+
+#[test]
+fn a_last_pass_of_minimising_makes_steps_smaller_than_trimming_does() {
+    let variants = [TrimLocal, TrimGlobal, LocalLocal, GlobalLocal];
+    let mut smaller = [0; 4];
+    for_all(40, |rng| {
+        let model = colouring(rng);
+        rng.show(|| describe(&model));
+        let options = Options::new().step_method(StepMethod::Proof).time_limit(Duration::MAX);
+        let largest = |variant| steps(&model, &options.clone().proof_variant(variant)).unwrap().max_step();
+        let trimmed = largest(Trim);
+        for (variant, smaller) in variants.into_iter().zip(&mut smaller) {
+            let minimised = largest(variant);
+            // Only these two start from the very steps that trimming gives.
+            if matches!(variant, TrimLocal | TrimGlobal) {
+                assert!(minimised <= trimmed, "{variant:?}: {minimised} constraints, from {trimmed}");
+            }
+            *smaller += usize::from(minimised < trimmed);
+        }
+    });
+    assert!(smaller.iter().all(|&cases| cases >= 5), "{variants:?} shrink the largest step in {smaller:?} cases");
+}
+
+/// A proof for [`CHAIN`] whose last line also cites a fourth constraint, `z < w`, which it does not need.
+const WASTEFUL_PROOF: &str = "\
+a 1 [y >= 2]
+a 2 [z >= 3]
+a 3 [x >= 3]
+a 4 [w >= 4]
+i 11 0 1 c:1
+i 12 1 0 2 c:2
+i 13 2 0 3 c:3
+i 14 2 0 4 c:4
+i 15 3 0 c:1
+n 16 0 11 12 13 14 15
+c UNSAT
+";
+
+#[test]
+fn every_pass_drops_an_idle_reason_and_a_global_last_pass_finds_a_better_one() {
+    // The fifth constraint, which the proof does not cite, fails alone.
+    let more = "constraint int_lt(z, w);\nconstraint int_lin_eq([1, 1], [x, w], 9);\nsolve";
+    let model = Model::parse("chain.fzn", &format!("var 1..4: w;\n{}", CHAIN.replace("solve", more))).unwrap();
+    let folder = Folder::new();
+    let options = Options::new().proof_file(folder.write("wasteful.drcp", WASTEFUL_PROOF).path("wasteful.drcp"));
+    let largest = |variant| steps(&model, &options.clone().proof_variant(variant)).unwrap().max_step();
+    assert_eq!([Trim, TrimLocal, Local, LocalLocal, TrimGlobal].map(largest), [3, 2, 2, 2, 1]);
+    assert!(largest(Global) <= 2 && largest(GlobalLocal) <= 2);
+}
+
 #[test]
 fn a_shared_subexpression_blames_only_the_constraint_that_is_needed() {
     let mut model = Model::new();
     let all = variables(&mut model, [ValueSet::range(1, 3), ValueSet::range(1, 3)]);
     model.post(Constraint::holds(Op::Ge.between(all[0] * all[1], 1))).unwrap();
     let culprit = model.post(Constraint::holds(Op::Eq.between(all[0] * all[1], 7))).unwrap();
-    let found =
-        steps(&model, &Options::new().step_method(StepMethod::Proof).proof_variant(ProofVariant::Trim)).unwrap();
+    let found = steps(&model, &Options::new().step_method(StepMethod::Proof).proof_variant(Trim)).unwrap();
     assert_eq!(found.steps.iter().flat_map(|step| &step.constraints).dedup().collect_vec(), [&culprit]);
 }
 
@@ -178,7 +240,7 @@ fn a_malformed_or_foreign_proof_is_refused_at_its_line() {
 #[test]
 fn no_damage_to_a_proof_causes_a_panic() {
     let (folder, model) = (Folder::new(), Model::parse("chain.fzn", CHAIN).unwrap());
-    for_seeds(1000, |rng| {
+    for_all(1000, |rng| {
         let mut bytes = PROOF.as_bytes().to_vec();
         let at = rng.usize(..bytes.len());
         bytes.splice(at..at + rng.usize(..2), rng.bool().then(|| pick(rng, b"0019 -\n[]:acinx")));

@@ -1,12 +1,11 @@
 //! Every kind of revise against the obvious one.
 
-use fastrand::Rng;
 use itertools::Itertools;
 use wipeout::{Constraint, ConstraintId, Expr, INFINITY, Model, Network, Op, ValueSet, VarId};
 
 use crate::support::obvious::{self, Domains};
 use crate::support::random::{self, pick, subset};
-use crate::support::{Tally, for_seeds};
+use crate::support::{Rng, Tally, for_all};
 
 fn tuned(network: &mut Network, variable: VarId, constraint: ConstraintId, domains: &Domains) -> Vec<i64> {
     let start = network.checkpoint();
@@ -52,7 +51,7 @@ pub fn verify(rng: &mut Rng, model: &Model, constraint: ConstraintId, values: &D
 /// Runs `verify` with the same few values inside declared domains of every representation.
 pub fn verify_kind(cases: u64, build: impl Fn(&mut Rng, &[VarId]) -> Constraint) -> Tally {
     let telling = Tally::default();
-    for_seeds(cases, |rng| {
+    for_all(cases, |rng| {
         let mut model = Model::new();
         let values: Domains = (0..rng.usize(2..=4)).map(|_| subset(rng, &[-2, -1, 0, 1, 2, 3, 4])).collect();
         let padding = pick(rng, &[0, 0, 0, 4, 20, 70, 5000, INFINITY]);
@@ -83,7 +82,7 @@ fn tables() {
     verify_kind(800, |rng, variables| {
         let (terms, stars, rows) = (terms(rng, variables), pick(rng, &[0.0, 0.2]), pick(rng, &[0, 3, 20, 200]));
         let rows = (0..rows)
-            .map(|_| terms.iter().map(|_| (rng.f64() >= stars).then(|| rng.i64(-2..=4))).collect_vec())
+            .map(|_| terms.iter().map(|_| (!rng.chance(stars)).then(|| rng.i64(-2..=4))).collect_vec())
             .collect_vec();
         if rng.bool() { Constraint::supports(terms, rows) } else { Constraint::conflicts(terms, rows) }.unwrap()
     })
@@ -93,7 +92,7 @@ fn tables() {
 #[test]
 fn clauses() {
     let telling = Tally::default();
-    for_seeds(300, |rng| {
+    for_all(300, |rng| {
         let mut model = Model::new();
         let variables = random::variables(&mut model, (0..5).map(|_| subset(rng, &[0, 1]).into_iter().collect()));
         let literals = (0..rng.usize(1..5)).map(|_| (pick(rng, &variables), rng.bool())).collect_vec();
@@ -115,7 +114,7 @@ fn all_different() {
 #[test]
 fn all_different_with_hall_sets() {
     let telling = Tally::default();
-    for_seeds(300, |rng| {
+    for_all(300, |rng| {
         let mut model = Model::new();
         // Values on both sides of a word's end.
         let variables = random::variables(&mut model, vec![ValueSet::range(pick(rng, &[0, 60]), 70); 6]);

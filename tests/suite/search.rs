@@ -8,7 +8,7 @@ use wipeout::{
     Answer, Cancel, Constraint, Explainer, Explanation, Method, Model, Op, Options, Status, ValueSet, explain,
 };
 
-use crate::support::{Tally, for_seeds, obvious, random};
+use crate::support::{Tally, for_all, obvious, random};
 
 pub fn repeats_a_revise(explanation: &Explanation) -> bool {
     !explanation.steps.iter().map(|step| (step.variable, step.constraint)).all_unique()
@@ -17,7 +17,7 @@ pub fn repeats_a_revise(explanation: &Explanation) -> bool {
 #[test]
 fn the_search_agrees_with_breadth_first_search() {
     let (long, repeating) = (Tally::default(), Tally::default());
-    for_seeds(1500, |rng| {
+    for_all(1500, |rng| {
         let (model, count_unary) = (random::network(rng), rng.bool());
         for (goal, options) in random::goals(rng, &model) {
             let options = options.method(Method::Search).count_unary(count_unary).threads(rng.usize(1..=2));
@@ -44,7 +44,7 @@ fn padded(mut model: Model) -> Model {
 #[test]
 fn the_landmarks_alone_agree_with_breadth_first_search() {
     let (wide, repeating) = (Tally::default(), Tally::default());
-    for_seeds(1000, |rng| {
+    for_all(1000, |rng| {
         let model = if rng.bool() { random::network(rng) } else { random::puzzle(rng) };
         let (searched, count_unary) = (padded(model.clone()), rng.bool());
         for (goal, options) in random::goals(rng, &model) {
@@ -63,7 +63,7 @@ fn the_landmarks_alone_agree_with_breadth_first_search() {
 
 #[test]
 fn the_heuristic_brackets_the_optimum() {
-    for_seeds(200, |rng| {
+    for_all(200, |rng| {
         let model = random::network(rng);
         for (goal, options) in random::goals(rng, &model) {
             let explanation = explain(&model, &options.method(Method::Heuristic)).unwrap();
@@ -78,7 +78,7 @@ fn the_heuristic_brackets_the_optimum() {
 #[test]
 fn no_value_can_be_left_out_of_a_because() {
     let tried = Tally::default();
-    for_seeds(400, |rng| {
+    for_all(400, |rng| {
         let model = random::network(rng);
         for step in explain(&model, &Options::new()).unwrap().steps {
             let mut domains = obvious::declared(&model);
@@ -102,7 +102,7 @@ fn no_value_can_be_left_out_of_a_because() {
 
 #[test]
 fn a_seed_fixes_the_answer_and_saving_loses_nothing() {
-    for_seeds(200, |rng| {
+    for_all(200, |rng| {
         let model = random::network(rng);
         let mut explainer = Explainer::new(&model);
         for (_, options) in random::goals(rng, &model) {

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use fastrand::Rng;
 use itertools::Itertools;
 use serde_json::json;
 use wipeout::{
@@ -14,7 +13,7 @@ use crate::revise::terms;
 use crate::support::command::{Folder, ZEBRA};
 use crate::support::obvious::{self, Domains};
 use crate::support::random::{self, pick, subset};
-use crate::support::{Tally, for_seeds};
+use crate::support::{Rng, Tally, for_all};
 
 fn solutions(model: &Model, constraints: &[ConstraintId], domains: &Domains) -> Vec<Vec<i64>> {
     let holds = |tuple: &Vec<i64>| {
@@ -68,7 +67,7 @@ fn stubborn(rng: &mut Rng) -> Model {
 #[test]
 fn auto_finds_the_least_largest_step() {
     let (larger, proved) = (Tally::default(), Tally::default());
-    for_seeds(400, |rng| {
+    for_all(400, |rng| {
         let model = stubborn(rng);
         for (goal, options) in random::goals(rng, &model) {
             let derivation = steps(&model, &options.time_limit(Duration::MAX)).unwrap();
@@ -92,7 +91,7 @@ fn auto_finds_the_least_largest_step() {
 #[test]
 fn the_oracle_agrees_with_brute_force_on_every_kind_of_constraint() {
     let (satisfiable, refuted) = (Tally::default(), Tally::default());
-    for_seeds(2500, |rng| {
+    for_all(2500, |rng| {
         let mut model = Model::new();
         let values: Domains = (0..3).map(|_| subset(rng, &[-2, -1, 0, 1, 2, 3])).collect();
         // Wide domains are binary words, cut down by assumptions.
@@ -141,7 +140,7 @@ fn the_oracle_agrees_with_brute_force_on_every_kind_of_constraint() {
 #[test]
 fn every_ocus_step_is_as_cheap_as_brute_force_finds() {
     let dear = Tally::default();
-    for_seeds(250, |rng| {
+    for_all(250, |rng| {
         // Variables 1 to 4 are facts, and 5 to 10 switch on a clause each.
         let literal = |rng: &mut Rng| rng.i32(1..=4) * pick(rng, &[1, -1]);
         let clauses = (5..=10).map(|selector| vec![-selector, literal(rng), literal(rng)]).collect_vec();
@@ -241,10 +240,10 @@ fn the_command_goes_on_where_propagation_stops() {
 }
 
 #[test]
+#[ignore = "needs the corpus, in WIPEOUT_CORPUS"]
 fn the_first_ocus_steps_cost_what_the_authors_found() {
-    let Some(corpus) = crate::corpus::corpus() else { return };
     for (puzzle, cost) in [("frietkot", 21), ("sudoku4", 102)] {
-        let path = corpus.join("ocus").join(puzzle);
+        let path = crate::corpus::corpus().join("ocus").join(puzzle);
         let options = Options::new()
             .solution(true)
             .costs(Costs::read(path.with_extension("json")).unwrap())

@@ -9,6 +9,7 @@ use super::*;
 use crate::check::random::{KINDS, OPS, Random, model_of};
 use crate::check::unary;
 use crate::model::{Automaton, Constraint, INFINITY, MAX_DEPTH, Op, saturate};
+use crate::property::for_all;
 
 const BILLION: i64 = 1_000_000_000;
 
@@ -34,18 +35,18 @@ fn repeated(count: usize, set: impl Into<ValueSet>) -> Vec<ValueSet> {
 /// cases clause learning refuted.
 fn agrees_with_brute_force(name: &str, cases: u64, variables: i64, make: impl Fn(&mut Random) -> Vec<Relation>) -> u64 {
     let (mut solvable, mut learnt) = (0, 0);
-    for seed in 0..cases {
-        let mut random = Random::new(seed, variables);
+    for_all(cases, |rng| {
+        let mut random = Random::new(rng, variables);
         let sets = (0..variables).map(|_| random.small_set()).collect_vec();
         let relations = make(&mut random);
         let relations = relations.iter().collect_vec();
         let holds = |tuple: &Vec<i64>| relations.iter().map(|r| r.holds(&|x| tuple[x.index()])).try_collect();
         let tuples = sets.iter().map(ValueSet::iter).multi_cartesian_product();
         let verdicts: Result<Vec<Vec<bool>>, _> = tuples.clone().map(|tuple| holds(&tuple)).collect();
-        let Ok(verdicts) = verdicts else { continue };
+        let Ok(verdicts) = verdicts else { return };
         let solutions = tuples.zip(verdicts).filter(|(_, all)| !all.contains(&false)).map(|(t, _)| t).collect_vec();
 
-        let case = || format!("{name}, seed {seed}: {relations:?} on {sets:?}");
+        let case = || format!("{name}: {relations:?} on {sets:?}");
         let (mut domains, mut effort) = (domains_of(&sets), Effort::until(&|| false));
         let witness = decide(&relations, &mut domains, &mut effort).unwrap_or_else(|_| panic!("{}", case()));
         assert_eq!(witness.is_some(), !solutions.is_empty(), "{}", case());
@@ -64,7 +65,7 @@ fn agrees_with_brute_force(name: &str, cases: u64, variables: i64, make: impl Fn
             let kept = survivors(relations[0], x(at), &mut domains, &mut effort);
             assert!(solutions.iter().all(|tuple| kept.contains(tuple[at])), "{}", case());
         }
-    }
+    });
     assert!((cases / 10..cases * 9 / 10).contains(&solvable), "{name}: {solvable} of {cases} have a solution");
     learnt
 }
@@ -104,8 +105,8 @@ fn sums_with_many_gaps_agree_with_brute_force() {
 #[test]
 fn narrowing_keeps_a_solution_among_huge_and_infinite_domains() {
     let mut planted = 0;
-    for seed in 0..30_000 {
-        let mut random = Random::new(seed, 3);
+    for_all(30_000, |rng| {
+        let mut random = Random::new(rng, 3);
         let point = [(); 3].map(|()| random.extreme());
         let value_of = |x: VarId| point[x.index()];
         let op = random.pick(&OPS);
@@ -116,32 +117,32 @@ fn narrowing_keeps_a_solution_among_huge_and_infinite_domains() {
             _ => Relation::Holds(Op::Not.of([expr])),
         };
         if relation.holds(&value_of) != Ok(true) {
-            continue;
+            return;
         }
         planted += 1;
         let sets = point.map(|value| random.set_around(value));
         let mut domains = domains_of(&sets);
         let at = random.pick(&[0, 1, 2]);
         let kept = Effort::until(&|| false).within(2000, |effort| survivors(&relation, x(at), &mut domains, effort));
-        assert!(kept.contains(point[at]), "seed {seed}: {relation:?} on {sets:?} loses {point:?}");
+        assert!(kept.contains(point[at]), "{relation:?} on {sets:?} loses {point:?}");
         let decided = Effort::until(&|| false).within(2000, |effort| decide(&[&relation], &mut domains, effort));
-        assert_ne!(decided, Ok(None), "seed {seed}: {relation:?} on {sets:?} misses {point:?}");
-    }
+        assert_ne!(decided, Ok(None), "{relation:?} on {sets:?} misses {point:?}");
+    });
     assert!(planted > 20_000);
 }
 
 #[test]
 fn the_solutions_of_a_unary_relation_agree_with_brute_force() {
     let domain = ValueSet::range(-300, 300);
-    for seed in 0..2000 {
-        let relation = Random::new(seed, 1).any_relation();
+    for_all(2000, |rng| {
+        let relation = Random::new(rng, 1).any_relation();
         let verdicts: Result<Vec<bool>, _> = domain.iter().map(|value| relation.holds(&|_| value)).collect();
-        let Ok(verdicts) = verdicts else { continue };
+        let Ok(verdicts) = verdicts else { return };
         let expected = domain.iter().zip(verdicts).filter(|&(_, holds)| holds).map(|(value, _)| value).collect();
         let mut domains = domains_of(std::slice::from_ref(&domain));
         let found = unary::solutions(&relation, x(0), &mut domains, &mut Effort::until(&|| false));
-        assert_eq!(found, Ok(expected), "seed {seed}: {relation:?}");
-    }
+        assert_eq!(found, Ok(expected), "{relation:?}");
+    });
 }
 
 #[test]

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use fastrand::Rng;
 use itertools::Itertools;
 
 use super::{instance, parse, satisfies};
+use crate::property::{Rng, for_all};
 
 const VARIABLES: usize = 4;
 const VALUES: std::ops::RangeInclusive<i64> = -1..=2;
@@ -56,8 +56,8 @@ pub fn compare<T: Ord>(op: &str, a: T, b: T) -> bool {
 }
 
 /// The random ingredients of one case, of which each kind takes what it needs.
-pub struct Case {
-    pub rng: Rng,
+pub struct Case<'a> {
+    pub rng: &'a mut Rng,
     /// From 0 to 4.
     pub n: usize,
     pub x: List,
@@ -69,7 +69,7 @@ pub struct Case {
     pub operand: List,
 }
 
-impl Case {
+impl Case<'_> {
     pub fn condition(&self) -> String {
         match self.op {
             "in" => "<condition>(in,1..2)</condition>".into(),
@@ -87,7 +87,7 @@ impl Case {
     }
 
     pub fn list(&mut self, length: usize) -> List {
-        List::either(&mut self.rng, length)
+        List::either(self.rng, length)
     }
 
     pub fn rows(&mut self, count: usize, length: usize) -> Vec<List> {
@@ -111,21 +111,21 @@ impl Case {
 pub type Verdicts = BTreeSet<bool>;
 
 pub fn on_random_cases(test: impl Fn(&mut Case) -> Verdicts) {
-    let case = |seed: u64| {
-        let mut rng = Rng::with_seed(seed);
+    let mut telling = 0;
+    for_all(300, |rng| {
         let n = rng.usize(0..=4);
-        Case {
+        let mut case = Case {
             n,
-            x: List::variables(&mut rng, n),
+            x: List::variables(rng, n),
             order: rng.choice(["lt", "le", "ge", "gt"]).unwrap(),
             rank: rng.choice(["any", "first", "last"]).unwrap(),
             first: rng.i64(-1..=1),
             flag: rng.bool(),
             op: rng.choice(["lt", "le", "ge", "gt", "eq", "ne", "in", "notin"]).unwrap(),
-            operand: List::either(&mut rng, 1),
+            operand: List::either(rng, 1),
             rng,
-        }
-    };
-    let telling = (0..300).filter(|&seed| test(&mut case(seed)).len() == 2).count();
+        };
+        telling += usize::from(test(&mut case).len() == 2);
+    });
     assert!(telling >= 15, "only {telling} cases are sometimes true and sometimes false");
 }

@@ -7,8 +7,8 @@ use super::cases::{Case, List, compare, on_random_cases, tuples};
 #[test]
 fn extension() {
     on_random_cases(|c| {
-        c.x = List::variables(&mut c.rng, c.n + 1);
-        let rows = (0..c.rng.usize(..5)).map(|_| List::numbers(&mut c.rng, c.n + 1)).collect_vec();
+        c.x = List::variables(c.rng, c.n + 1);
+        let rows = (0..c.rng.usize(..5)).map(|_| List::numbers(c.rng, c.n + 1)).collect_vec();
         let kind = if c.flag { "supports" } else { "conflicts" };
         let body = format!("<list>{}</list><{kind}>{}</{kind}>", c.x, tuples(&rows).replace('2', "*"));
         c.check("extension", &body, |v, x| {
@@ -29,7 +29,7 @@ fn regular() {
 #[test]
 fn mdd() {
     on_random_cases(|c| {
-        c.x = List::variables(&mut c.rng, 2);
+        c.x = List::variables(c.rng, 2);
         let mut arcs = [(0, 1), (0, 1), (0, 2), (1, 3), (2, 3), (2, 3)].map(|(from, to)| (from, c.rng.i64(0..3), to));
         c.rng.shuffle(&mut arcs);
         c.check("mdd", &format!("<list>{}</list>{}", c.x, transitions(&arcs)), |_, x| spells(&arcs, 0, &x, &[3]))
@@ -47,7 +47,7 @@ fn all_different() {
 #[test]
 fn all_different_lists() {
     on_random_cases(|c| {
-        let (rows, except) = (c.rows(3, c.n), List::numbers(&mut c.rng, c.n));
+        let (rows, except) = (c.rows(3, c.n), List::numbers(c.rng, c.n));
         let body = format!("{}<except>{}</except>", lists(&rows), tuples(std::slice::from_ref(&except)));
         c.check("allDifferent", &body, |v, _| matrix(&rows, v).iter().filter(|&row| *row != except.at(v)).all_unique())
     });
@@ -215,7 +215,7 @@ fn element_without_index() {
 #[test]
 fn element_of_a_matrix() {
     on_random_cases(|c| {
-        let (rows, index) = (c.rows(2, c.n), List::variables(&mut c.rng, 2));
+        let (rows, index) = (c.rows(2, c.n), List::variables(c.rng, 2));
         let part = format!("<matrix startRowIndex='1' startColIndex='{}'>{}</matrix>", c.first, tuples(&rows));
         c.check("element", &format!("{part}<index>{index}</index>{}", c.condition()), |v, _| {
             let row = cell(&matrix(&rows, v), index.at(v)[0] - 1);
@@ -234,7 +234,7 @@ fn channel_on_one_list() {
 #[test]
 fn channel_on_two_lists() {
     on_random_cases(|c| {
-        let y = List::variables(&mut c.rng, c.n + usize::from(c.flag));
+        let y = List::variables(c.rng, c.n + usize::from(c.flag));
         c.check("channel", &format!("{}<list>{y}</list>", counted_list(c)), |v, x| {
             (c.first..).zip(x).all(|(i, j)| cell(&y.at(v), j) == Some(i))
         })
@@ -270,7 +270,7 @@ fn no_overlap() {
 #[test]
 fn cumulative() {
     on_random_cases(|c| {
-        let (lengths, ends, heights) = (c.list(c.n), c.list(c.n), List::numbers(&mut c.rng, c.n));
+        let (lengths, ends, heights) = (c.list(c.n), c.list(c.n), List::numbers(c.rng, c.n));
         c.op = c.rng.choice(["lt", "le"]).unwrap();
         let part = if c.flag { format!("<ends>{ends}</ends>") } else { String::new() };
         let body = format!("<origins>{}</origins><lengths>{lengths}</lengths>{part}<heights>{heights}</heights>", c.x);
@@ -351,7 +351,7 @@ fn clause() {
 #[test]
 fn instantiation() {
     on_random_cases(|c| {
-        let values = List::numbers(&mut c.rng, c.n);
+        let values = List::numbers(c.rng, c.n);
         c.check("instantiation", &format!("<list>{}</list><values>{values}</values>", c.x), |v, x| x == values.at(v))
     });
 }

@@ -1,10 +1,7 @@
-//! Damaged files are read or refused, and never cause a panic or a long wait.
-
-use std::time::{Duration, Instant};
-
-use fastrand::Rng;
+//! Damaged files are read or refused, and never cause a panic or much allocation.
 
 use super::*;
+use crate::property::{Rng, for_all};
 
 const INSERTS: &str = "( ) , [ ] [] .. * % %0 %... %99999999999999999999 x -1 0 1x999999999999 9223372036854775806 \
     -9223372036854775806 -infinity..+infinity < > </ \" & &#0; é \0 set() not( () x[] m[][] c red p <list/> <args/>";
@@ -35,21 +32,23 @@ fn mutate(text: &str, rng: &mut Rng) -> String {
 fn mutants_are_read_or_refused() {
     for sample in [CNF_SAMPLE, XCSP3_SAMPLE] {
         let mut read = 0;
-        for seed in 0..5_000 {
-            let (text, start) = (mutate(sample, &mut Rng::with_seed(seed)), Instant::now());
-            match Model::parse("test", &text) {
+        for_all(5_000, |rng| {
+            let text = mutate(sample, rng);
+            rng.show(|| text.clone());
+            let work = allocation_counter::measure(|| match Model::parse("test", &text) {
                 Ok(model) => {
                     read += 1;
-                    assert!(texts(&model).iter().all(|text| !text.is_empty()), "seed {seed}");
+                    assert!(texts(&model).iter().all(|text| !text.is_empty()));
                     model.constraints().for_each(|id| _ = model[id].relation.holds(&|_| 1));
                 }
                 Err(Error::Input { line, .. }) => {
-                    assert!(line.is_none_or(|line| line as usize <= text.lines().count() + 1), "seed {seed}");
+                    assert!(line.is_none_or(|line| line as usize <= text.lines().count() + 1));
                 }
-                Err(other) => panic!("seed {seed}: {other}"),
-            }
-            assert!(start.elapsed() < Duration::from_secs(10), "seed {seed}");
-        }
+                Err(other) => panic!("{other}"),
+            });
+            // A reader that believes a damaged size builds what the size asks for.
+            assert!(work.bytes_total <= 16 << 20, "{work:?}");
+        });
         assert!((100..4_900).contains(&read), "{read} mutants were read");
     }
 }

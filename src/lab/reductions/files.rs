@@ -176,10 +176,12 @@ fn circuit(text: &str, k: Option<u32>) -> Parsed<Circuit> {
 mod tests {
     use super::*;
     use crate::lab::reductions::Problem;
+    use crate::property::for_all;
 
     #[test]
     fn what_is_written_reads_back() {
-        for seed in 0..50 {
+        for_all(50, |rng| {
+            let seed = rng.u64(..);
             let (sets, cover, gates) =
                 (HittingSet::random(5, seed), SetCover::random(5, seed), Circuit::random(5, seed));
             let plain = crate::lab::reductions::DominatingSet::random(5, seed).0;
@@ -187,7 +189,7 @@ mod tests {
             assert_eq!(hitting_set(&sets.to_string()).unwrap(), sets);
             assert_eq!(set_cover(&cover.to_string()).unwrap(), cover);
             assert_eq!(circuit(&gates.to_string(), Some(2)).unwrap(), gates);
-        }
+        });
         assert_eq!(graph("c PACE\np ds 3 2\n1 2\n3 2\n").unwrap(), Graph::new(3, [(1, 2), (2, 3)]).unwrap());
         assert_eq!(hitting_set("p hs 2 2\n\n1 2\n").unwrap().sets(), [vec![], vec![1, 2]]);
     }
@@ -209,9 +211,9 @@ mod tests {
 
     #[test]
     fn mutations_never_panic() {
-        let mut rng = fastrand::Rng::with_seed(1);
         let mut refused = 0;
-        for seed in 0..500 {
+        for_all(500, |rng| {
+            let seed = rng.u64(..);
             let samples = [
                 HittingSet::random(4, seed).to_string(),
                 SetCover::random(4, seed).to_string(),
@@ -220,6 +222,7 @@ mod tests {
             for mut text in samples.into_iter().chain([crate::lab::reductions::Clique::random(4, seed).to_string()]) {
                 let at = rng.usize(..text.len());
                 text.replace_range(at..=at, ["", "0", "99999999999", "\n", "-", "and "][rng.usize(..6)]);
+                rng.show(|| text.clone());
                 refused += usize::from(
                     graph(&text).is_err()
                         & hitting_set(&text).is_err()
@@ -227,7 +230,7 @@ mod tests {
                         & circuit(&text, None).is_err(),
                 );
             }
-        }
+        });
         assert!((1000..2000).contains(&refused), "{refused}");
     }
 }

@@ -4,24 +4,14 @@
 pub mod browser;
 pub mod command;
 pub mod obvious;
+mod property;
 pub mod random;
 pub mod samples;
 pub mod transcript;
 
 use std::cell::Cell;
 
-use fastrand::Rng;
-
-/// Runs a property on `count` seeds drawn by quickcheck, which reports the seed that fails.
-pub fn for_seeds(count: u64, property: impl Fn(&mut Rng)) {
-    use quickcheck::Arbitrary;
-    let mut generator = quickcheck::Gen::from_size_and_seed(100, 1);
-    for case in 0..count {
-        let seed = u64::arbitrary(&mut generator) ^ case;
-        let run = std::panic::AssertUnwindSafe(|| property(&mut Rng::with_seed(seed)));
-        assert!(std::panic::catch_unwind(run).is_ok(), "the property fails for seed {seed}");
-    }
-}
+pub use self::property::{Rng, for_all};
 
 /// Says that a test was skipped, past the harness's capture. It is a failure where every tool is required.
 pub fn skip(reason: &str) {

@@ -1,8 +1,9 @@
 //! Random constraints and networks.
 
-use fastrand::Rng;
 use itertools::Itertools;
 use wipeout::{Constraint, Expr, Goal, Model, Op, Options, ValueSet, VarId};
+
+use super::Rng;
 
 pub fn variables(model: &mut Model, domains: impl IntoIterator<Item = ValueSet>) -> Vec<VarId> {
     domains
@@ -17,14 +18,14 @@ pub fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
 
 /// A subset that is not empty.
 pub fn subset(rng: &mut Rng, values: &[i64]) -> Vec<i64> {
-    let (kept, density) = (pick(rng, values), rng.f64());
-    values.iter().copied().filter(|&value| value == kept || rng.f64() < density).collect()
+    let (kept, density) = (pick(rng, values), f64::from(rng.u8(..100)) / 100.0);
+    values.iter().copied().filter(|&value| value == kept || rng.chance(density)).collect()
 }
 
 /// A table that has each tuple of the scope's domains with this probability.
 pub fn table(rng: &mut Rng, model: &Model, scope: &[VarId], density: f64) -> Constraint {
     let tuples = scope.iter().map(|&variable| model[variable].domain().iter()).multi_cartesian_product();
-    Constraint::supports(scope.iter().copied(), tuples.filter(|_| rng.f64() < density)).unwrap()
+    Constraint::supports(scope.iter().copied(), tuples.filter(|_| rng.chance(density))).unwrap()
 }
 
 /// An expression over all operators, whose variables `leaf` supplies.
@@ -105,9 +106,16 @@ pub fn puzzle(rng: &mut Rng) -> Model {
     model
 }
 
-/// The wipe-out, and the removal of one random value, with the options that ask for each.
+/// A model's domains and constraints, one to a line, for [`Rng::show`].
+pub fn describe(model: &Model) -> String {
+    let domains = model.variables().map(|x| format!("{} in {}", model[x].name(), model[x].domain()));
+    domains.chain(model.constraints().map(|id| model.constraint_text(id).to_string())).join("\n")
+}
+
+/// The wipe-out, and the removal of one random value, with the options that ask for each. A failure shows the model.
 pub fn goals(rng: &mut Rng, model: &Model) -> [(Goal, Options); 2] {
     let variable = pick(rng, &model.variables().collect_vec());
     let value = pick(rng, &model[variable].domain().iter().collect_vec());
+    rng.show(|| format!("{}\nwhy not {} = {value}?", describe(model), model[variable].name()));
     [(Goal::WipeOut, Options::new()), (Goal::WhyNot(variable, value), Options::new().why_not(variable, value))]
 }

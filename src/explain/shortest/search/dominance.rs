@@ -62,25 +62,28 @@ impl Dominance {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::property::for_all;
 
     #[test]
     fn it_finds_the_subsets_that_a_scan_finds() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let (mut index, mut digests, mut found) = (Dominance::new(), Vec::<Digest>::new(), 0);
-        for _ in 0..3 * BLOCK {
-            let digest: Digest = std::array::from_fn(|_| rng.u64(..) & (1 << 63 | 3));
-            let is_subset = |other: &Digest| other.iter().zip(digest).all(|(other, own)| other & !own == 0);
-            let mut offered = Vec::new();
-            assert!(!index.any_subset(&digest, |state| {
-                offered.push(state);
-                false
-            }));
-            offered.sort_unstable();
-            assert_eq!(offered, digests.iter().positions(is_subset).collect_vec());
-            found += offered.len();
-            index.push(&digest);
-            digests.push(digest);
-        }
+        let mut found = 0;
+        for_all(1, |rng| {
+            let (mut index, mut digests) = (Dominance::new(), Vec::<Digest>::new());
+            for _ in 0..3 * BLOCK {
+                let digest: Digest = std::array::from_fn(|_| rng.u64(..2) << 63 | rng.u64(..4));
+                let is_subset = |other: &Digest| other.iter().zip(digest).all(|(other, own)| other & !own == 0);
+                let mut offered = Vec::new();
+                assert!(!index.any_subset(&digest, |state| {
+                    offered.push(state);
+                    false
+                }));
+                offered.sort_unstable();
+                assert_eq!(offered, digests.iter().positions(is_subset).collect_vec());
+                found += offered.len();
+                index.push(&digest);
+                digests.push(digest);
+            }
+        });
         assert!(found > 500, "only {found} subsets");
     }
 }

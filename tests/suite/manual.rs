@@ -1,14 +1,10 @@
-//! The tutorial's commands print what it says that they print.
+//! The manual's commands print what it says that they print.
 
 use crate::support::command::Folder;
 use crate::support::{has_tool, transcript};
 
 /// A fenced block marked `console` is replayed, and one marked with a language and a file name is saved.
-#[test]
-fn the_tutorial_is_true() {
-    if !has_tool("minizinc") {
-        return;
-    }
+fn assert_true(page: &str) {
     let folder = Folder::new();
     let renew_block = |block: &str| {
         let (info, body) = block.split_once('\n').unwrap();
@@ -17,8 +13,21 @@ fn the_tutorial_is_true() {
         }
         if info == "console" { format!("{info}\n{}", transcript::replay(body, &folder.path(""))) } else { block.into() }
     };
-    transcript::assert_current("docs/tutorial.md", |text| {
+    transcript::assert_current(page, |text| {
+        assert!(text.contains("```console\n$ wipeout "), "{page} runs no command");
         let parts = text.split("```").enumerate();
         itertools::join(parts.map(|(at, part)| if at % 2 == 1 { renew_block(part) } else { part.into() }), "```")
     });
+}
+
+#[test]
+fn the_tutorial_is_true() {
+    if has_tool("minizinc") {
+        assert_true("docs/tutorial.md");
+    }
+}
+
+#[test]
+fn the_page_on_steps_is_true() {
+    assert_true("docs/steps.md");
 }
