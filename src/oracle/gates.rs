@@ -39,7 +39,9 @@ impl Gates {
             _ if lits.contains(&!Self::TRUE) => !Self::TRUE,
             _ => {
                 let gate = self.sat.fresh();
-                lits.iter().for_each(|&lit| self.clause([!gate, lit]));
+                for &lit in &lits {
+                    self.clause([!gate, lit]);
+                }
                 self.clause(lits.iter().map(|&lit| !lit).chain([gate]));
                 gate
             }

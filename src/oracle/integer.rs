@@ -30,7 +30,9 @@ pub struct Listed {
 impl Listed {
     fn fresh(values: Vec<i128>, gates: &mut Gates) -> Self {
         let at_most = (1..values.len()).map(|_| gates.sat.fresh()).chain([Gates::TRUE]).collect_vec();
-        at_most.windows(2).for_each(|pair| gates.clause([!pair[0], pair[1]]));
+        for pair in at_most.windows(2) {
+            gates.clause([!pair[0], pair[1]]);
+        }
         let is = (0..values.len())
             .map(|at| gates.all([at_most[at], at.checked_sub(1).map_or(Gates::TRUE, |below| !at_most[below])]))
             .collect();
@@ -191,7 +193,9 @@ impl Int {
             })));
         }
         let result = Listed::fresh(results.iter().copied().sorted_unstable().dedup().collect(), gates);
-        iproduct!(&a.is, &b.is).zip(results).for_each(|((&a, &b), value)| gates.clause([!a, !b, result.is(value)]));
+        for ((&a, &b), value) in iproduct!(&a.is, &b.is).zip(results) {
+            gates.clause([!a, !b, result.is(value)]);
+        }
         Some(Self::Listed(Arc::new(result)))
     }
 
@@ -277,7 +281,9 @@ impl Int {
                         gates.clause([!holds, !own.at_most(value), other.at_most(value)]);
                     }
                 }
-                a.values.iter().for_each(|&value| gates.clause([holds, !a.is(value), !b.is(value)]));
+                for &value in &a.values {
+                    gates.clause([holds, !a.is(value), !b.is(value)]);
+                }
                 holds
             }
             (_, _, (a_low, a_high), (b_low, b_high)) => {

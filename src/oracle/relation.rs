@@ -94,7 +94,9 @@ fn all_different(ints: &[Int], except: &ValueSet, selector: Lit, gates: &mut Gat
     for (at, int) in ints.iter().enumerate() {
         gates.stop.poll()?;
         if let Int::Listed(listed) = int {
-            listed.values.iter().zip(&listed.is).for_each(|(&value, &is)| takers.entry(value).or_default().push(is));
+            for (&value, &is) in listed.values.iter().zip(&listed.is) {
+                takers.entry(value).or_default().push(is);
+            }
         }
         for other in ints[..at].iter().filter(|other| matches!(int, Int::Word(..)) || matches!(other, Int::Word(..))) {
             let clause = [!selector, !int.equal(other, gates), int.within(except, gates)];
@@ -103,7 +105,9 @@ fn all_different(ints: &[Int], except: &ValueSet, selector: Lit, gates: &mut Gat
     }
     for lits in takers.iter().filter(|&(&value, _)| !except.contains(saturate(value))).map(|(_, lits)| lits) {
         gates.stop.poll()?;
-        lits.iter().tuple_combinations().for_each(|(&a, &b)| gates.clause([!selector, !a, !b]));
+        for (&a, &b) in lits.iter().tuple_combinations() {
+            gates.clause([!selector, !a, !b]);
+        }
     }
     // Counting the values used spares the solver the pigeonhole problem.
     if except.is_empty() && ints.iter().all(|int| matches!(int, Int::Listed(_))) && takers.len() <= ints.len() + 2 {

@@ -147,7 +147,9 @@ impl<'a> Task<'a> {
     /// Gives a network of this model, or of a larger one, the assumptions, the goal and the limits.
     fn prepare(&self, network: &mut Network) {
         (network.goal, network.stop) = (self.goal, self.stop.clone());
-        self.model.variables().for_each(|variable| network.restrict(variable, &self.start[variable.index()]));
+        for variable in self.model.variables() {
+            network.restrict(variable, &self.start[variable.index()]);
+        }
     }
 
     fn checked(&self, found: Found) -> Result<Derivation, Halt> {
@@ -207,7 +209,9 @@ impl<'a> Task<'a> {
         if let (Goal::WhyNot(variable, value), true) = (self.goal, derivation.steps.is_empty()) {
             needed[variable.index()] = ValueSet::single(value);
         }
-        derivation.steps.iter().flat_map(|step| &step.because).for_each(|fact| facts::add(&mut needed, fact));
+        for fact in derivation.steps.iter().flat_map(|step| &step.because) {
+            facts::add(&mut needed, fact);
+        }
         derivation.givens = Givens::assumed(&self.model, &self.assumptions).covering(&needed);
         derivation
     }

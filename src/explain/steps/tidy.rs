@@ -17,7 +17,9 @@ pub fn trim(task: &Task<'_>, steps: Vec<Deduction>) -> Vec<Deduction> {
     for mut step in steps {
         let closing = step.derives.is_empty();
         step.derives = within(&step.derives, &left);
-        step.derives.iter().for_each(|fact| remove(&mut left, fact));
+        for fact in &step.derives {
+            remove(&mut left, fact);
+        }
         if closing || !step.derives.is_empty() {
             fresh.push(step);
         }
@@ -35,7 +37,9 @@ pub fn trim(task: &Task<'_>, steps: Vec<Deduction>) -> Vec<Deduction> {
         let closing = step.derives.is_empty();
         step.derives = within(&step.derives, &needed);
         if closing || !step.derives.is_empty() {
-            step.because.iter().for_each(|fact| add(&mut needed, fact));
+            for fact in &step.because {
+                add(&mut needed, fact);
+            }
             kept.push(step);
         }
     }

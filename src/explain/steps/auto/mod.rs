@@ -10,7 +10,7 @@ mod sequence;
 
 use std::cell::Cell;
 
-use self::lemmas::{Closure, Lemmas};
+use self::lemmas::{Closure, Lemmas, Verdict};
 use super::{Found, Halt, Task, tidy};
 use crate::answer::{Deduction, Derivation};
 use crate::check::sealed::Replayed;
@@ -63,9 +63,9 @@ impl Run<'_> {
             self.task.stop.poll()?;
             let settled = self.attempt(self.floor)?;
             if self.best.is_none() && ceiling.is_none() {
-                match self.on_budget(|lemmas| lemmas.whole())? {
-                    Some(Err(solution)) => return Ok(Some(solution)),
-                    Some(Ok(step)) => {
+                match self.on_budget(|lemmas| lemmas.decide())? {
+                    Some(Verdict::Solved(solution)) => return Ok(Some(solution)),
+                    Some(Verdict::Refuted(step)) => {
                         ceiling = Some(step.constraints.len());
                         self.offer(vec![step])?;
                     }

@@ -74,7 +74,9 @@ fn justify(network: &mut Network, arcs: &[ArcId], cited: impl Fn(ConstraintId) -
     let mut steps = Vec::new();
     for (arc, start, closing, mut derives) in moves.into_iter().rev() {
         network.undo(start);
-        derives.iter_mut().for_each(|fact| fact.removed = fact.removed.intersection(&needed[fact.variable.index()]));
+        for fact in &mut derives {
+            fact.removed = fact.removed.intersection(&needed[fact.variable.index()]);
+        }
         derives.retain(|fact| !closing && !fact.removed.is_empty());
         if derives.is_empty() && !closing {
             continue;
@@ -92,7 +94,9 @@ fn justify(network: &mut Network, arcs: &[ArcId], cited: impl Fn(ConstraintId) -
             .filter_map(|&variable| facts::lost(&wiring.model, variable, &network.domain(variable)))
             .collect_vec();
         network.undo(start);
-        because.iter().for_each(|fact| facts::add(&mut needed, fact));
+        for fact in &because {
+            facts::add(&mut needed, fact);
+        }
         steps.push(Deduction::new(cited(wiring.constraint(arc)), because, derives));
     }
     steps.reverse();

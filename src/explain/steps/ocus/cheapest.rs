@@ -1,14 +1,26 @@
-//! The cheapest unsatisfiable subset with exactly one denial, by implicit hitting sets.
+//! The cheapest unsatisfiable subset with exactly one denial, by implicit hitting sets (Gamba, Bogaerts and Guns, JAIR
+//! 2023).
+//!
+//! A step is some *reasons* (constraints and known facts) that contradict the *denial* of a new fact. An unsatisfiable
+//! subset cannot lie within a satisfiable one, so it has a member of each satisfiable subset's complement. The search
+//! takes a cheapest set that hits all the complements known so far. If that is unsatisfiable, it is the answer. If not,
+//! it is grown to a large satisfiable subset, whose complement rules it out.
+//!
+//! Invariant: every unsatisfiable subset hits all the complements, so none is cheaper than their cheapest hitting set.
+
+use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
+use super::round::Round;
 use crate::base::limits::{Stop, Stopped};
 use crate::base::sat::Lit;
 use crate::hitting_set::{CoreGuided, Element, Solved};
 use crate::oracle::Oracle;
 use crate::question::{BestStep, Grow, Settings};
 
+/// A reason or a denial. Subsets are lists of places in [`Cheapest::items`].
 pub struct Item {
     pub lit: Lit,
     pub cost: u64,
@@ -24,42 +36,10 @@ pub struct Cheapest<'a> {
     stop: Stop,
 }
 
-/// One search. Its elements are its candidates: the reasons, and after them the denials.
-struct Round {
-    candidates: Vec<usize>,
-    reasons: usize,
-    /// What each known satisfiable subset leaves out.
-    sets: Vec<FixedBitSet>,
-    exact: CoreGuided,
-}
-
-impl Round {
-    fn add(&mut self, satisfiable: &FixedBitSet) {
-        let mut set = FixedBitSet::with_capacity(self.candidates.len());
-        set.extend(self.candidates.iter().positions(|&item| !satisfiable.contains(item)));
-        if !self.sets.iter().any(|known| known.is_subset(&set)) {
-            self.exact.add_set(&set.ones().map(|element| element as Element).collect_vec());
-            self.sets.push(set);
-        }
-    }
-
-    /// Completes a set that has its denial, by the reasons that hit the most for their cost.
-    fn complete(&self, mut chosen: Vec<usize>, items: &[Item]) -> Option<Vec<usize>> {
-        let mut unhit =
-            self.sets.iter().filter(|set| !chosen.iter().any(|&element| set.contains(element))).collect_vec();
-        while !unhit.is_empty() {
-            let mut hits = vec![0; self.reasons];
-            unhit
-                .iter()
-                .flat_map(|set| set.ones().take_while(|&element| element < self.reasons))
-                .for_each(|element| hits[element] += 1);
-            let price = |element: &usize| (items[self.candidates[*element]].cost << 20) / hits[*element];
-            let best = (0..self.reasons).filter(|&element| hits[element] > 0).min_by_key(price)?;
-            unhit.retain(|set| !set.contains(best));
-            chosen.push(best);
-        }
-        Some(chosen)
-    }
+/// The cheapest unsatisfiable subset so far. A later one has to cost less than `cost`.
+struct Incumbent {
+    subset: Option<Vec<usize>>,
+    cost: u64,
 }
 
 impl<'a> Cheapest<'a> {
@@ -74,118 +54,138 @@ impl<'a> Cheapest<'a> {
         }
     }
 
-    fn cost(&self, items: &[usize]) -> u64 {
-        items.iter().map(|&item| self.items[item].cost).sum()
+    fn cost(&self, subset: &[usize]) -> u64 {
+        subset.iter().map(|&item| self.items[item].cost).sum()
+    }
+
+    pub fn lits(&self, subset: &[usize]) -> Vec<Lit> {
+        subset.iter().map(|&item| self.items[item].lit).collect()
     }
 
     /// The reasons of a cheapest step, and its cost. All the reasons together refute each denial.
     pub fn best_step(&mut self, reasons: &[usize], denials: &[usize]) -> Result<(Vec<usize>, u64), Stopped> {
-        let mut best = (reasons.to_vec(), u64::MAX);
-        for group in denials.chunks(if self.best_step == BestStep::PerLiteral { 1 } else { denials.len().max(1) }) {
-            if let Some(subset) = self.search(reasons, group, best.1)? {
-                best = (subset.iter().copied().filter(|item| !group.contains(item)).collect(), self.cost(&subset));
-            }
+        let denials_per_round = if self.best_step == BestStep::PerLiteral { 1 } else { denials.len().max(1) };
+        let mut best = Incumbent { subset: None, cost: u64::MAX };
+        for group in denials.chunks(denials_per_round) {
+            self.improve(&mut best, reasons, group)?;
         }
+        let mut used = best.subset.unwrap_or_else(|| reasons.to_vec());
+        used.retain(|item| !denials.contains(item));
+
         // A reason that costs nothing may have come along without being needed.
-        let lits = |items: &[usize]| items.iter().map(|&item| self.items[item].lit).collect_vec();
-        let (soft, any) = (lits(&best.0), self.oracle.any(lits(denials)));
-        let core = self.oracle.minimal_core(&soft, &[any])?;
-        Ok((core.map_or(best.0.clone(), |core| core.members.into_iter().map(|at| best.0[at]).collect()), best.1))
-    }
-
-    /// The cheapest unsatisfiable subset of the reasons and one of the denials, if it costs less than `limit`.
-    fn search(&mut self, reasons: &[usize], denials: &[usize], mut limit: u64) -> Result<Option<Vec<usize>>, Stopped> {
-        let candidates = [reasons, denials].concat();
-        let mut round =
-            Round { candidates, reasons: reasons.len(), sets: Vec::new(), exact: CoreGuided::new(&self.stop) };
-        round.candidates.iter().for_each(|&item| _ = round.exact.add_element(self.items[item].cost, None));
-        round.exact.add_exactly_one(&(reasons.len() as Element..round.candidates.len() as Element).collect_vec());
-        let kept =
-            |satisfiable: &&FixedBitSet| round.candidates.iter().filter(|&&item| satisfiable.contains(item)).count();
-        let relevant =
-            self.satisfiable.iter().filter(|satisfiable| denials.iter().any(|&denial| satisfiable.contains(denial)));
-        relevant
-            .sorted_by_cached_key(|satisfiable| std::cmp::Reverse(kept(satisfiable)))
-            .for_each(|satisfiable| round.add(satisfiable));
-        let mut best = None;
-        loop {
-            let mut chosen = match round.exact.solve(limit) {
-                Solved::Optimal(elements) => elements.into_iter().map(|element| element as usize).collect_vec(),
-                Solved::NoneCheaper => return Ok(best),
-                Solved::Unfinished => return Err(Stopped),
-            };
-            // Exact hitting sets are dear, so cheap ones go on collecting sets for as long as they are satisfiable: first
-            // this one extended, then greedy ones for its denial.
-            let denial = chosen.iter().copied().filter(|&element| element >= round.reasons).collect_vec();
-            for afresh in [false, true] {
-                while let Some(next) = round.complete(if afresh { denial.clone() } else { chosen }, &self.items) {
-                    chosen = next;
-                    let subset = chosen.iter().map(|&element| round.candidates[element]).collect_vec();
-                    let Some(satisfiable) = self.grown(&subset, &round)? else {
-                        if self.cost(&subset) < limit {
-                            (limit, best) = (self.cost(&subset), Some(subset));
-                        }
-                        break;
-                    };
-                    round.add(&satisfiable);
-                    self.satisfiable.push(satisfiable);
-                    if self.cost(&subset) >= limit {
-                        break;
-                    }
-                }
-                chosen = Vec::new();
-            }
+        let some_denial = self.oracle.any(self.lits(denials));
+        if let Some(core) = self.oracle.minimal_core(&self.lits(&used), &[some_denial])? {
+            used = core.members.into_iter().map(|at| used[at]).collect();
         }
+        Ok((used, best.cost))
     }
 
-    fn solve(&mut self, items: &[usize]) -> Result<Option<FixedBitSet>, Stopped> {
-        let satisfiable = self.oracle.solve(&items.iter().map(|&item| self.items[item].lit).collect_vec())?;
-        let sat = self.oracle.sat();
-        Ok(satisfiable.then(|| self.items.iter().positions(|item| sat.is_true(item.lit)).collect()))
-    }
+    /// Replaces `best` by the cheapest unsatisfiable subset of the reasons and one of the denials, if that costs less.
+    fn improve(&mut self, best: &mut Incumbent, reasons: &[usize], denials: &[usize]) -> Result<(), Stopped> {
+        let mut round = Round::new(&self.items, reasons, denials, &self.stop);
+        // The largest go first, since their complements make the others' needless.
+        let relevant = self.satisfiable.iter().filter(|set| denials.iter().any(|&denial| set.contains(denial)));
+        for set in relevant.sorted_by_cached_key(|set| Reverse(round.candidates_in(set))) {
+            round.exclude(set);
+        }
 
-    /// A satisfiable superset, if the subset is satisfiable.
-    fn grown(&mut self, subset: &[usize], round: &Round) -> Result<Option<FixedBitSet>, Stopped> {
-        let Some(mut model) = self.solve(subset)? else { return Ok(None) };
-        let reasons = round.candidates[..round.reasons]
-            .iter()
-            .copied()
-            .sorted_by_key(|&item| self.items[item].cost)
-            .collect_vec();
-        match self.grow {
-            Grow::None => model = subset.iter().copied().collect(),
-            Grow::Model => {}
-            Grow::Greedy => {
-                let mut kept = subset.to_vec();
-                for item in reasons {
-                    kept.push(item);
-                    if !model.contains(item) {
-                        self.solve(&kept)?.map_or_else(|| _ = kept.pop(), |larger| model = larger);
-                    }
+        // Exact hitting sets are dear, so cheap ones go on collecting complements for as long as they are satisfiable:
+        // first the exact one extended, then greedy ones for its denial.
+        while let Some(exact) = round.cheapest(best.cost)? {
+            let denial = exact.iter().copied().filter(|&element| round.is_denial(element)).collect_vec();
+            let mut extended = exact;
+            while let Some(next) = round.complete_greedily(extended) {
+                if !self.try_hitting_set(&next, &mut round, best)? {
+                    break;
+                }
+                extended = next;
+            }
+            while let Some(greedy) = round.complete_greedily(denial.clone()) {
+                if !self.try_hitting_set(&greedy, &mut round, best)? {
+                    break;
                 }
             }
-            Grow::Maxsat => model = self.largest(subset, &reasons)?,
         }
-        Ok(Some(model))
+        Ok(())
+    }
+
+    /// Keeps a hitting set if it is unsatisfiable and the cheapest so far, or rules it out if it is satisfiable. Says
+    /// whether cheap hitting sets are still worth trying.
+    fn try_hitting_set(
+        &mut self,
+        elements: &[usize],
+        round: &mut Round,
+        best: &mut Incumbent,
+    ) -> Result<bool, Stopped> {
+        let subset = round.items_of(elements);
+        let cost = self.cost(&subset);
+        let is_cheaper = cost < best.cost;
+        let Some(satisfiable) = self.grown(&subset, round.reasons())? else {
+            if is_cheaper {
+                *best = Incumbent { subset: Some(subset), cost };
+            }
+            return Ok(false);
+        };
+        round.exclude(&satisfiable);
+        self.satisfiable.push(satisfiable);
+        Ok(is_cheaper)
+    }
+
+    /// All the items that hold in some model of the subset, if it has one.
+    fn solve(&mut self, subset: &[usize]) -> Result<Option<FixedBitSet>, Stopped> {
+        if !self.oracle.solve(&self.lits(subset))? {
+            return Ok(None);
+        }
+        Ok(Some(self.items.iter().positions(|item| self.oracle.is_true(item.lit)).collect()))
+    }
+
+    /// A satisfiable superset, if the subset is satisfiable. The larger it is, the more its complement rules out.
+    fn grown(&mut self, subset: &[usize], reasons: &[usize]) -> Result<Option<FixedBitSet>, Stopped> {
+        let Some(model) = self.solve(subset)? else { return Ok(None) };
+        let cheapest_first = reasons.iter().copied().sorted_by_key(|&item| self.items[item].cost).collect_vec();
+        Ok(Some(match self.grow {
+            Grow::None => subset.iter().copied().collect(),
+            Grow::Model => model,
+            Grow::Greedy => self.maximal(subset, model, &cheapest_first)?,
+            Grow::Maxsat => self.largest(subset, &cheapest_first)?,
+        }))
+    }
+
+    /// A model of `subset` and of each reason in turn that can still be added.
+    fn maximal(&mut self, subset: &[usize], mut model: FixedBitSet, reasons: &[usize]) -> Result<FixedBitSet, Stopped> {
+        let mut kept = subset.to_vec();
+        for &reason in reasons {
+            kept.push(reason);
+            if model.contains(reason) {
+                continue;
+            }
+            match self.solve(&kept)? {
+                Some(larger) => model = larger,
+                None => _ = kept.pop(),
+            }
+        }
+        Ok(model)
     }
 
     /// A model of `subset` and of as many reasons as can be: those outside a smallest hitting set of their cores.
     fn largest(&mut self, subset: &[usize], reasons: &[usize]) -> Result<FixedBitSet, Stopped> {
         let mut cores = CoreGuided::new(&self.stop);
-        reasons.iter().for_each(|_| _ = cores.add_element(1, None));
+        for _ in reasons {
+            cores.add_element(1, None);
+        }
         loop {
             let Solved::Optimal(dropped) = cores.solve(u64::MAX) else { return Err(Stopped) };
-            let kept = (0..reasons.len() as Element).filter(|at| !dropped.contains(at)).collect_vec();
-            if let Some(model) =
-                self.solve(&subset.iter().copied().chain(kept.iter().map(|&at| reasons[at as usize])).collect_vec())?
-            {
+            let mut kept = (0..reasons.len() as Element).filter(|at| !dropped.contains(at)).collect_vec();
+            let mut tried = subset.to_vec();
+            tried.extend(kept.iter().map(|&at| reasons[at as usize]));
+            if let Some(model) = self.solve(&tried)? {
                 return Ok(model);
             }
-            let in_core = |&at: &Element| {
-                !subset.contains(&reasons[at as usize])
-                    && self.oracle.sat().failed(self.items[reasons[at as usize]].lit)
-            };
-            cores.add_set(&kept.into_iter().filter(in_core).collect_vec());
+            kept.retain(|&at| {
+                let reason = reasons[at as usize];
+                !subset.contains(&reason) && self.oracle.sat().failed(self.items[reason].lit)
+            });
+            cores.add_set(&kept);
         }
     }
 }

@@ -2,6 +2,7 @@
 //! JAIR 2023): each is the cheapest that derives anything new, and derives all that its reasons imply.
 
 mod cheapest;
+mod round;
 
 use itertools::Itertools;
 
@@ -130,18 +131,10 @@ impl<'a> Sequence<'a> {
                 .chain(self.refuting.then(|| item(self.facts.len())))
                 .collect_vec();
             let (used, cost) = self.search.best_step(&reasons, &denials)?;
-            let lits =
-                |items: &mut dyn Iterator<Item = usize>| items.map(|item| self.search.items[item].lit).collect_vec();
-            let (hard, candidates) =
-                (lits(&mut used.iter().copied()), lits(&mut unknown.iter().map(|&fact| item(fact))));
-            let new = self
-                .search
-                .oracle
-                .backbone(&hard, &candidates)?
-                .unwrap_or_default()
-                .into_iter()
-                .map(|at| unknown[at])
-                .collect_vec();
+            let open = unknown.iter().map(|&fact| item(fact)).collect_vec();
+            let (hard, candidates) = (self.search.lits(&used), self.search.lits(&open));
+            let implied = self.search.oracle.backbone(&hard, &candidates)?.unwrap_or_default();
+            let new = implied.into_iter().map(|at| unknown[at]).collect_vec();
 
             let because = used
                 .iter()
@@ -159,7 +152,9 @@ impl<'a> Sequence<'a> {
             }
             let constraints = constraints.into_iter().map(|at| ConstraintId(at as u32));
             self.steps.push(Deduction { cost: Some(cost), ..Deduction::new(constraints, because, derives) });
-            new.into_iter().for_each(|fact| self.known[fact] = true);
+            for fact in new {
+                self.known[fact] = true;
+            }
         }
         Ok(())
     }

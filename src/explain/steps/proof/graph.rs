@@ -53,7 +53,9 @@ impl Proof {
         let mut needed = (0..self.steps.len()).map(|at| at < self.givens || at + 1 == self.steps.len()).collect_vec();
         for (at, step) in self.steps.iter().enumerate().rev() {
             if needed[at] {
-                step.premises.iter().for_each(|&premise| needed[premise] = true);
+                for &premise in &step.premises {
+                    needed[premise] = true;
+                }
             }
         }
         self.retain(&needed);
@@ -91,7 +93,9 @@ impl Proof {
         let mut places = vec![0; kept.len()];
         for (at, mut step) in std::mem::take(&mut self.steps).into_iter().enumerate().filter(|&(at, _)| kept[at]) {
             places[at] = self.steps.len();
-            step.premises.iter_mut().for_each(|premise| *premise = places[*premise]);
+            for premise in &mut step.premises {
+                *premise = places[*premise];
+            }
             self.steps.push(step);
         }
     }

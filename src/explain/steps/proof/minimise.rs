@@ -54,7 +54,9 @@ impl<'a> Minimiser<'a> {
             if let Ok(Some(reasons)) = self.reasons(proof, &proof.steps[at], &premises, reach) {
                 (proof.steps[at].constraints, proof.steps[at].premises) = reasons;
             }
-            proof.steps[at].premises.iter().for_each(|&premise| needed[premise] = true);
+            for &premise in &proof.steps[at].premises {
+                needed[premise] = true;
+            }
         }
         proof.trim();
     }

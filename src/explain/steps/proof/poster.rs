@@ -144,7 +144,9 @@ impl<'a> Poster<'a> {
         let (low, high) = self.bounds(int);
         for &(first, last) in ValueSet::range(low, high).difference(set).ranges() {
             if low < first && last < high && last - first < NARROW_HOLE {
-                (first..=last).for_each(|value| self.clause([!self.is(int, value)]));
+                for value in first..=last {
+                    self.clause([!self.is(int, value)]);
+                }
             } else {
                 self.clause([self.at_most(int, first - 1), self.at_least(int, last + 1)]);
             }
@@ -172,7 +174,9 @@ impl<'a> Poster<'a> {
             Some(&[only]) => only,
             Some(atoms) => {
                 let result = self.flag();
-                atoms.iter().for_each(|&atom| self.clause([!atom, result]));
+                for &atom in &atoms {
+                    self.clause([!atom, result]);
+                }
                 self.clause(atoms.iter().copied().chain([!result]));
                 result
             }

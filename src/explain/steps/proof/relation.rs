@@ -67,7 +67,9 @@ impl Poster<'_> {
     /// Lets a term take a value only if an option that has this value, or any value, is chosen.
     fn support(&mut self, term: Int, options: impl Iterator<Item = (i64, Predicate)>) {
         let mut by_value = BTreeMap::<_, Vec<_>>::new();
-        options.for_each(|(value, option)| by_value.entry(value).or_default().push(option));
+        for (value, option) in options {
+            by_value.entry(value).or_default().push(option);
+        }
         let wild = match by_value.remove(&Rows::ANY) {
             Some(options) => self.any(options),
             None => {
@@ -96,14 +98,17 @@ impl Poster<'_> {
                 entering.entry(to).or_default().push(taken);
                 reading.push((value, taken));
             }
-            states.iter().for_each(|(&from, &state)| self.clause(leaving[from].iter().copied().chain([!state])));
+            for (&from, &state) in &states {
+                self.clause(leaving[from].iter().copied().chain([!state]));
+            }
             self.support(letter, reading.into_iter());
             states = entering.into_iter().map(|(to, taken)| (to, self.any(taken))).collect();
         }
-        states
-            .iter()
-            .filter(|(state, _)| !automaton.finals.contains(state))
-            .for_each(|(_, &state)| self.clause([!state]));
+        for (state, &reached) in &states {
+            if !automaton.finals.contains(state) {
+                self.clause([!reached]);
+            }
+        }
         Ok(())
     }
 
