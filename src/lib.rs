@@ -43,6 +43,7 @@ mod report;
 mod session;
 
 pub use answer::{Answer, Classification, Deduction, Derivation, Membership, StepStatus};
+pub use answer::{Basis, Branch, Inference, Reasoning, Row, Rule, Sense};
 pub use answer::{Conclusion, Explanation, Fact, Given, Revise, Source, Status, Step};
 pub use base::error::Error;
 pub use base::limits::{Cancel, Progress};

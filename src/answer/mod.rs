@@ -1,14 +1,19 @@
 //! Answers as plain data.
 
 mod classification;
+mod count;
 mod derivation;
 pub(crate) mod json;
+mod reasoning;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::classification::{Classification, Membership};
+pub use self::count::{Basis, Row, Sense};
 pub use self::derivation::{Deduction, Derivation, StepStatus};
 pub use self::json::Answer;
+pub use self::reasoning::{Branch, Inference, Reasoning, Rule};
+pub(crate) use self::reasoning::{all_steps, depth};
 use crate::model::{Assumption, ConstraintId, Model, ValueSet, VarId};
 use crate::question::{Method, Question};
 

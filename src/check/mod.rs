@@ -99,6 +99,7 @@ impl sealed::Replayed for Answer {
         match self {
             Self::Explanation(explanation) => explanation.check_until(stop),
             Self::Derivation(derivation) => derivation.check_until(stop),
+            Self::Reasoning(_) => Err(CheckError::undecided("a reasoning")),
         }
     }
 }

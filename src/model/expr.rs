@@ -9,7 +9,8 @@ use super::{ValueSet, VarId};
 /// Comparisons and connectives give 0 or 1; a connective takes any value but 0 as true. Where an operator is
 /// *undefined*, so is all arithmetic above it, and the nearest comparison or truth test is false. This is the
 /// relational semantics of Frisch and Stuckey (CP 2009), which MiniZinc and CPMpy follow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Op {
     /// `-a`

@@ -111,6 +111,7 @@ impl Answer {
         match self {
             Self::Explanation(explanation) => explanation.write(style, out),
             Self::Derivation(derivation) => derivation.write(style, out),
+            Self::Reasoning(reasoning) => reasoning.write_json(out),
         }
     }
 }

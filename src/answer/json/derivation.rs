@@ -2,11 +2,10 @@
 
 use std::io;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::names::{AssumptionJson, ConstraintJson, FactJson, GivenJson, GoalJson, Names};
+use super::names::{ConstraintJson, FactJson, GivenJson, GoalJson, Names, SolutionJson, StepOptionsJson};
 use super::{FORMAT, parse};
 use crate::Error;
 use crate::answer::{Deduction, Derivation, StepStatus};
@@ -23,19 +22,13 @@ struct Document<'a> {
     max_step: Option<usize>,
     optimal: bool,
     goal: GoalJson<'a>,
-    options: OptionsJson<'a>,
+    options: StepOptionsJson<'a>,
     givens: Vec<GivenJson<'a>>,
     steps: Vec<DeductionJson<'a>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    solution: Option<IndexMap<String, i64>>,
+    solution: Option<SolutionJson>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     remark: Option<String>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct OptionsJson<'a> {
-    assumptions: Vec<AssumptionJson<'a>>,
-    blocks: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,16 +42,13 @@ struct DeductionJson<'a> {
 
 impl Derivation {
     pub(crate) fn write_json(&self, out: impl io::Write) -> io::Result<()> {
-        let (model, names) = (&self.model, Names(&self.model));
+        let names = Names(&self.model);
         let steps = self.steps.iter().map(|step| DeductionJson {
             constraints: step.constraints.iter().map(|&id| names.constraint(id)).collect(),
             because: names.facts(&step.because),
             derives: names.facts(&step.derives),
             cost: step.cost,
         });
-        let named = |values: &Vec<i64>| {
-            model.variables().map(|variable| model[variable].name().to_owned()).zip(values.iter().copied()).collect()
-        };
         let document = Document {
             format: FORMAT,
             command: "steps".into(),
@@ -68,13 +58,10 @@ impl Derivation {
             max_step: self.length().map(|_| self.max_step()),
             optimal: self.optimal,
             goal: names.goal(self.goal),
-            options: OptionsJson {
-                assumptions: self.assumptions.iter().map(|a| names.assumption(a)).collect(),
-                blocks: self.blocks,
-            },
+            options: names.step_options(&self.assumptions, self.blocks),
             givens: self.givens.iter().map(|given| names.given(given)).collect(),
             steps: steps.collect(),
-            solution: self.solution.as_ref().map(named),
+            solution: self.solution.as_ref().map(|values| names.solution(values)),
             remark: self.remark.clone(),
         };
         super::write(&document, out)
@@ -98,30 +85,20 @@ impl Derivation {
                 cost: step.cost,
             })
         };
-        let read_solution = |values: IndexMap<String, i64>| {
-            let value =
-                |name: &str| values.get(name).copied().ok_or_else(|| format!("its solution has no value for {name}"));
-            model.variables().map(|variable| value(model[variable].name())).try_collect()
-        };
         let steps = (1..)
             .zip(document.steps)
             .map(|(number, step)| read_step(step).map_err(|cause: String| format!("step {number}: {cause}")));
         let derivation = Self {
             model: model.clone(),
             goal: names.read_goal(&document.goal)?,
-            assumptions: document
-                .options
-                .assumptions
-                .iter()
-                .map(|assumption| names.read_assumption(assumption))
-                .try_collect()?,
+            assumptions: names.read_assumptions(&document.options.assumptions)?,
             blocks: document.options.blocks,
             status: document.status,
             method: document.method,
             givens: document.givens.into_iter().map(|given| names.read_given(given)).try_collect()?,
             steps: steps.try_collect()?,
             optimal: document.optimal,
-            solution: document.solution.map(read_solution).transpose()?,
+            solution: document.solution.map(|values| names.read_solution(&values)).transpose()?,
             remark: document.remark,
         };
         // The checker has nothing to replay then, so these claims would be shown unchecked.

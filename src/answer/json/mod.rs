@@ -2,14 +2,18 @@
 
 mod derivation;
 mod explanation;
+mod inference;
 mod layout;
 mod names;
+mod reasoning;
+mod term;
 
 use serde::Deserialize;
 
 pub use self::layout::write;
-use super::{Derivation, Explanation};
+use super::{Derivation, Explanation, Reasoning};
 use crate::Error;
+use crate::base::read_error::quote;
 use crate::model::Model;
 
 /// The version of the format that is written. A later one must go on reading this one.
@@ -23,6 +27,8 @@ pub enum Answer {
     Explanation(Explanation),
     /// An answer of [`steps`](crate::steps).
     Derivation(Derivation),
+    /// An answer of [`why`](crate::why).
+    Reasoning(Reasoning),
 }
 
 #[derive(Deserialize)]
@@ -57,8 +63,9 @@ impl Answer {
         }
         match command.as_str() {
             "steps" => Derivation::read_json(model, name, text).map(Self::Derivation),
+            "why" => Reasoning::read_json(model, name, text).map(Self::Reasoning),
             "explain" | "" => Explanation::read_json(model, name, text).map(Self::Explanation),
-            _ => Err(Error::input(name, None, "not a saved answer: its command is neither explain nor steps")),
+            _ => Err(Error::input(name, None, format!("not a saved answer: there is no command {}", quote(&command)))),
         }
     }
 }

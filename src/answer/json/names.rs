@@ -1,7 +1,8 @@
-//! The pieces that both kinds of answer share, in the model's own names.
+//! The pieces that all kinds of answer share, in the model's own names.
 
 use std::borrow::Cow;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +11,14 @@ use crate::model::{Assumption, Comparison, ConstraintId, Model, ValueSet, VarId}
 use crate::question::Goal;
 
 pub(super) type Name<'a> = Cow<'a, str>;
+pub(super) type SolutionJson = IndexMap<String, i64>;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct StepOptionsJson<'a> {
+    pub assumptions: Vec<AssumptionJson<'a>>,
+    #[serde(default)]
+    pub blocks: bool,
+}
 
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
@@ -39,6 +48,7 @@ pub(super) struct GivenJson<'a> {
 pub(super) struct ConstraintJson<'a> {
     id: String,
     scope: Vec<Name<'a>>,
+    #[serde(default)]
     text: String,
     line: Option<u32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -96,18 +106,37 @@ impl<'a> Names<'a> {
         Ok(id)
     }
 
+    pub fn fact(self, fact: &'a Fact) -> FactJson<'a> {
+        FactJson { variable: self.variable(fact.variable), removed: Cow::Borrowed(&fact.removed) }
+    }
+
+    pub fn read_fact(self, json: FactJson<'_>) -> Result<Fact, String> {
+        Ok(Fact { variable: self.read_variable(&json.variable)?, removed: json.removed.into_owned() })
+    }
+
     pub fn facts(self, facts: &'a [Fact]) -> Vec<FactJson<'a>> {
-        facts
-            .iter()
-            .map(|fact| FactJson { variable: self.variable(fact.variable), removed: Cow::Borrowed(&fact.removed) })
-            .collect()
+        facts.iter().map(|fact| self.fact(fact)).collect()
     }
 
     pub fn read_facts(self, facts: Vec<FactJson<'_>>) -> Result<Vec<Fact>, String> {
-        facts
-            .into_iter()
-            .map(|fact| Ok(Fact { variable: self.read_variable(&fact.variable)?, removed: fact.removed.into_owned() }))
-            .collect()
+        facts.into_iter().map(|fact| self.read_fact(fact)).collect()
+    }
+
+    pub fn solution(self, values: &[i64]) -> SolutionJson {
+        self.0.variables().map(|variable| self.0[variable].name().to_owned()).zip(values.iter().copied()).collect()
+    }
+
+    pub fn read_solution(self, json: &SolutionJson) -> Result<Vec<i64>, String> {
+        let value = |name: &str| json.get(name).copied().ok_or_else(|| format!("its solution has no value for {name}"));
+        self.0.variables().map(|variable| value(self.0[variable].name())).collect()
+    }
+
+    pub fn step_options(self, assumptions: &[Assumption], blocks: bool) -> StepOptionsJson<'a> {
+        StepOptionsJson { assumptions: assumptions.iter().map(|each| self.assumption(each)).collect(), blocks }
+    }
+
+    pub fn read_assumptions(self, json: &[AssumptionJson<'_>]) -> Result<Vec<Assumption>, String> {
+        json.iter().map(|each| self.read_assumption(each)).collect()
     }
 
     pub fn assumption(self, &Assumption { variable, comparison, value }: &Assumption) -> AssumptionJson<'a> {

@@ -1,0 +1,98 @@
+//! The JSON form of a reasoning.
+
+use std::io;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::inference::InferenceJson;
+use super::names::{GivenJson, GoalJson, Names, SolutionJson, StepOptionsJson};
+use super::{FORMAT, parse};
+use crate::Error;
+use crate::answer::{Reasoning, StepStatus};
+use crate::model::Model;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Document<'a> {
+    format: u32,
+    command: String,
+    status: StepStatus,
+    length: Option<usize>,
+    depth: Option<usize>,
+    max_step: Option<usize>,
+    #[serde(default)]
+    optimal: bool,
+    goal: GoalJson<'a>,
+    options: StepOptionsJson<'a>,
+    givens: Vec<GivenJson<'a>>,
+    steps: Vec<InferenceJson<'a>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    solution: Option<SolutionJson>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    remark: Option<String>,
+}
+
+impl Reasoning {
+    /// Its length, depth and largest step, if the goal is explained.
+    fn measures(&self) -> [Option<usize>; 3] {
+        let length = self.length();
+        [length, length.map(|_| self.depth()), length.map(|_| self.max_step())]
+    }
+
+    pub(super) fn document(&self) -> Document<'_> {
+        let names = Names(&self.model);
+        let [length, depth, max_step] = self.measures();
+        Document {
+            format: FORMAT,
+            command: "why".into(),
+            status: self.status,
+            length,
+            depth,
+            max_step,
+            optimal: self.optimal,
+            goal: names.goal(self.goal),
+            options: names.step_options(&self.assumptions, self.blocks),
+            givens: self.givens.iter().map(|given| names.given(given)).collect(),
+            steps: names.inferences(&self.steps),
+            solution: self.solution.as_ref().map(|values| names.solution(values)),
+            remark: self.remark.clone(),
+        }
+    }
+
+    pub(crate) fn write_json(&self, out: impl io::Write) -> io::Result<()> {
+        super::write(&self.document(), out)
+    }
+
+    pub(super) fn read_json(model: &Model, name: &str, text: &str) -> Result<Self, Error> {
+        let document: Document<'_> = parse(name, text)?;
+        let model = if document.options.blocks { model.merge_blocks()? } else { model.clone() };
+        Self::from_document(&model, document).map_err(Error::Mismatch)
+    }
+
+    pub(super) fn from_document(model: &Model, document: Document<'_>) -> Result<Self, String> {
+        let names = Names(model);
+        let reasoning = Self {
+            model: model.clone(),
+            goal: names.read_goal(&document.goal)?,
+            assumptions: names.read_assumptions(&document.options.assumptions)?,
+            blocks: document.options.blocks,
+            status: document.status,
+            givens: document.givens.into_iter().map(|given| names.read_given(given)).try_collect()?,
+            steps: names.read_inferences(document.steps)?,
+            optimal: document.optimal,
+            solution: document.solution.map(|values| names.read_solution(&values)).transpose()?,
+            remark: document.remark,
+        };
+        // The checker goes by the status, so anything else would be shown unchecked.
+        if reasoning.status != StepStatus::Explained && reasoning.steps.len() + reasoning.givens.len() > 0 {
+            return Err("it has steps or givens, but not the status explained".into());
+        }
+        if (reasoning.status == StepStatus::Satisfiable) != reasoning.solution.is_some() {
+            return Err("a solution goes with the status satisfiable, and with no other".into());
+        }
+        if [document.length, document.depth, document.max_step] != reasoning.measures() {
+            return Err("its length, depth and max_step are not those of its steps".into());
+        }
+        Ok(reasoning)
+    }
+}
