@@ -174,7 +174,7 @@ impl<'a> Poster<'a> {
             Some(&[only]) => only,
             Some(atoms) => {
                 let result = self.flag();
-                for &atom in &atoms {
+                for &atom in atoms {
                     self.clause([!atom, result]);
                 }
                 self.clause(atoms.iter().copied().chain([!result]));
