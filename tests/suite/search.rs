@@ -17,7 +17,7 @@ pub fn repeats_a_revise(explanation: &Explanation) -> bool {
 #[test]
 fn the_search_agrees_with_breadth_first_search() {
     let (long, repeating) = (Tally::default(), Tally::default());
-    for_all(1500, |rng| {
+    for_all(1700, |rng| {
         let (model, count_unary) = (random::network(rng), rng.bool());
         for (goal, options) in random::goals(rng, &model) {
             let options = options.method(Method::Search).count_unary(count_unary).threads(rng.usize(1..=2));
