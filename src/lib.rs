@@ -53,6 +53,7 @@ pub use check::{Checkable, check, check_for, check_with};
 pub use engine::{Checkpoint, Network};
 pub use lab::{compare, reductions};
 pub use model::{Assumption, Comparison, Condition, Constraint, ConstraintId, Expr, Model, Op, VarId, Variable};
+pub use model::{Direction, Objective, Weight};
 pub use question::{BestStep, Costs, Goal, Grow, Method, Options, ProofVariant, Question, StepMethod};
 pub use report::{Format, Style, printable};
 pub use session::{Explainer, Session, classify, explain, steps};

@@ -26,6 +26,14 @@ impl ReadError {
         Self { line, ..self }
     }
 
+    /// The cause and its line, for a fault that does not end the reading.
+    pub fn into_reason(self) -> String {
+        match self.line {
+            Some(line) => format!("line {line}: {}", self.cause),
+            None => self.cause,
+        }
+    }
+
     pub fn in_file(self, file: &str) -> Error {
         Error::input(file, self.line, self.cause)
     }

@@ -33,6 +33,11 @@ pub(super) fn read(text: &str) -> Parsed<Model> {
         formula.end_clause()?;
     }
     let mut model = formula.model;
+    for (number, label) in text.lines().filter_map(label) {
+        if (1..=model.variables().len()).contains(&(number as usize)) {
+            model.label(VarId(number - 1), label);
+        }
+    }
     let found = [("variables", variables, model.variables().len()), ("clauses", clauses, model.constraints().len())];
     for (what, declared, read) in found {
         if declared != read {
@@ -41,6 +46,19 @@ pub(super) fn read(text: &str) -> Parsed<Model> {
     }
     model.origin_mut().warnings = warnings;
     Ok(model)
+}
+
+/// The number and the name in a comment such as `c 12 NAME`. A name of several words is in quotes, unlike prose.
+fn label(line: &str) -> Option<(u32, &str)> {
+    let comment = line.trim().strip_prefix('c')?.strip_prefix([' ', '\t'])?;
+    let (number, name) = comment.trim_start().split_once([' ', '\t'])?;
+    let name = name.trim_start();
+    let name = match name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(quoted) if !quoted.is_empty() => quoted,
+        _ if name.contains(char::is_whitespace) => return None,
+        _ => name,
+    };
+    Some((number.parse().ok()?, name))
 }
 
 /// The lines that are neither blank nor comments, with their numbers.

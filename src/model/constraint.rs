@@ -71,6 +71,40 @@ pub(crate) struct Block {
     pub line: Option<u32>,
 }
 
+/// Whether a constraint may be given up, and at what cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Weight {
+    /// It has to hold.
+    Hard,
+    /// It may be given up, at this cost.
+    Soft(u64),
+}
+
+/// Lists of class names with spaces between them, the outermost first. The members of a group share them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Classes(Option<Arc<[Arc<str>]>>);
+
+impl Classes {
+    fn lists(&self) -> &[Arc<str>] {
+        self.0.as_deref().unwrap_or_default()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// These classes and the named ones.
+    pub fn with(&self, names: &str) -> Self {
+        Self(Some(self.lists().iter().cloned().chain([names.into()]).collect()))
+    }
+
+    pub fn union<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
+        let lists = parts.flat_map(Self::lists).unique_by(|list| list.as_ptr()).cloned().collect_vec();
+        Self((!lists.is_empty()).then(|| lists.into()))
+    }
+}
+
 /// What only some constraints have, boxed so that a million clauses stay small.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Wording {
@@ -83,6 +117,8 @@ pub(crate) struct Wording {
     pub notation: Option<Notation>,
     /// Members of one block share one allocation.
     pub block: Option<Arc<Block>>,
+    pub classes: Classes,
+    pub weight: Option<Weight>,
 }
 
 /// One constraint, ready for [`Model::post`](super::Model::post).
@@ -201,6 +237,21 @@ impl Constraint {
         self
     }
 
+    /// Adds it to a class of constraints, such as `symmetry-breaking`. As in XCSP3, spaces separate several names.
+    #[must_use]
+    pub fn with_class(mut self, class: &str) -> Self {
+        let wording = self.wording_mut();
+        wording.classes = wording.classes.with(class);
+        self
+    }
+
+    /// Says whether it may be given up, and at what cost. A solution still has to satisfy it.
+    #[must_use]
+    pub fn with_weight(mut self, weight: Weight) -> Self {
+        self.wording_mut().weight = Some(weight);
+        self
+    }
+
     pub(crate) fn wording_mut(&mut self) -> &mut Wording {
         self.wording.get_or_insert_default()
     }
@@ -223,6 +274,17 @@ impl Constraint {
     /// The modeller's note or name for it.
     pub fn note(&self) -> Option<&str> {
         self.wording.as_ref()?.note.as_deref()
+    }
+
+    /// Its classes, each once, beginning with those of the blocks and groups around it.
+    pub fn classes(&self) -> impl Iterator<Item = &str> {
+        let lists = self.wording.iter().flat_map(|wording| wording.classes.lists());
+        lists.flat_map(|list| list.split_whitespace()).unique()
+    }
+
+    /// Whether it is hard or soft; `None` if the model does not say.
+    pub fn weight(&self) -> Option<Weight> {
+        self.wording.as_ref()?.weight
     }
 
     pub(crate) fn own_id(&self) -> Option<&str> {

@@ -6,6 +6,7 @@ mod expr;
 mod globals;
 mod infix;
 pub(crate) mod interval;
+mod objective;
 mod regroup;
 mod relation;
 mod variable;
@@ -17,11 +18,12 @@ use compact_str::CompactString;
 use hashbrown::HashMap;
 
 pub use self::assumption::{Assumption, Comparison};
-pub(crate) use self::constraint::{Argument, Block, Notation};
-pub use self::constraint::{Condition, Constraint, ConstraintId};
+pub(crate) use self::constraint::{Argument, Block, Classes, Notation};
+pub use self::constraint::{Condition, Constraint, ConstraintId, Weight};
 pub use self::expr::{Expr, Op};
 pub(crate) use self::expr::{Overflow, combine, saturate};
 pub(crate) use self::globals::{Rank, chain, pairwise, size_of_terms, weighted_sum};
+pub use self::objective::{Direction, Objective};
 pub(crate) use self::relation::{Automaton, Literal, Relation, Rows};
 pub(crate) use self::variable::{Array, Sort};
 pub use self::variable::{VarId, Variable};
@@ -36,6 +38,8 @@ pub(crate) const MAX_DEPTH: usize = 1000;
 pub struct Model {
     variables: Arc<Variables>,
     constraints: Arc<Constraints>,
+    /// Or why the one in the file is not supported.
+    objective: Option<Arc<Result<Objective, String>>>,
     origin: Arc<Origin>,
 }
 
@@ -96,6 +100,12 @@ impl Model {
     /// Lets [`Self::find_variable`] find a variable by a further name, unless that name is taken.
     pub(crate) fn alias(&mut self, name: &str, variable: VarId) {
         _ = Arc::make_mut(&mut self.variables).by_name.try_insert(name.into(), variable);
+    }
+
+    /// Gives a variable a label, unless it has one.
+    pub(crate) fn label(&mut self, variable: VarId, label: &str) {
+        let variable = &mut Arc::make_mut(&mut self.variables).list[variable.index()];
+        variable.label.get_or_insert_with(|| Box::new(label.into()));
     }
 
     pub(crate) fn declare_array(&mut self, array: Array) {
@@ -217,18 +227,30 @@ pub(crate) fn finite(value: i64) -> Result<i64, Error> {
 }
 
 fn validate(relation: &Relation) -> Result<(), Error> {
-    fn validate_expr(expr: &Expr, depth: usize) -> Result<(), Error> {
-        match expr {
-            _ if depth > MAX_DEPTH => Err(Error::Model(format!("an expression is nested more than {MAX_DEPTH} deep"))),
-            Expr::Const(value) => finite(*value).map(drop),
-            Expr::Apply(op, operands) if !op.arity().contains(&operands.len()) => {
-                Err(Error::Model(format!("{op:?} cannot take {} operands", operands.len())))
-            }
-            _ => expr.operands().iter().try_for_each(|operand| validate_expr(operand, depth + 1)),
+    if let Relation::All(parts) = relation {
+        for part in parts {
+            validate(part)?;
+        }
+    } else {
+        for term in relation.terms() {
+            validate_expr(term, 0)?;
         }
     }
-    match relation {
-        Relation::All(parts) => parts.iter().try_for_each(validate),
-        _ => relation.terms().iter().try_for_each(|term| validate_expr(term, 0)),
+    Ok(())
+}
+
+fn validate_expr(expr: &Expr, depth: usize) -> Result<(), Error> {
+    match expr {
+        _ if depth > MAX_DEPTH => Err(Error::Model(format!("an expression is nested more than {MAX_DEPTH} deep"))),
+        Expr::Const(value) => finite(*value).map(drop),
+        Expr::Apply(op, operands) if !op.arity().contains(&operands.len()) => {
+            Err(Error::Model(format!("{op:?} cannot take {} operands", operands.len())))
+        }
+        _ => {
+            for operand in expr.operands() {
+                validate_expr(operand, depth + 1)?;
+            }
+            Ok(())
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Block, Constraint, ConstraintId, Model, Op, Relation};
+use super::{Block, Classes, Constraint, ConstraintId, Model, Op, Relation, Weight};
 use crate::Error;
 
 /// The most `≠` constraints that splitting may produce.
@@ -15,7 +15,7 @@ impl Model {
         Self { constraints: Arc::default(), ..self.clone() }
     }
 
-    /// The model with a `≠` for each pair of terms in place of each `allDifferent`.
+    /// The model with a `≠` for each pair of terms in place of each `allDifferent`. Each has the whole's weight.
     pub(crate) fn split_all_different(&self) -> Result<Self, Error> {
         let mut split = self.without_constraints();
         let mut pairs = 0;
@@ -39,7 +39,10 @@ impl Model {
                     .with_id(format!("{name}[{i},{j}]"));
                 if let Some(wording) = &whole.wording {
                     let own = pair.wording_mut();
-                    (own.note, own.file) = (wording.note.clone(), wording.file.clone());
+                    own.note = wording.note.clone();
+                    own.file = wording.file.clone();
+                    own.classes = wording.classes.clone();
+                    own.weight = wording.weight;
                 }
                 pair.find_scope();
                 split.append(pair)?;
@@ -48,7 +51,7 @@ impl Model {
         Ok(split)
     }
 
-    /// The model with the members of each block as one constraint.
+    /// The model with the members of each block as one constraint, which is in the classes of them all.
     pub(crate) fn merge_blocks(&self) -> Result<Self, Error> {
         let block = |id: ConstraintId| self[id].wording.as_ref().and_then(|wording| wording.block.as_ref());
         let together =
@@ -66,10 +69,23 @@ impl Model {
     fn conjunction(&self, members: &[ConstraintId], block: &Block) -> Constraint {
         let text = members.iter().map(|&member| self.constraint_text(member)).join(" ∧ ");
         let mut whole = Constraint::all(members.iter().map(|&member| self[member].clone())).with_text(text);
-        (whole.line, whole.number) = (block.line, self[members[0]].number);
+        whole.line = block.line;
+        whole.number = self[members[0]].number;
+        let parts = || members.iter().filter_map(|&member| self[member].wording.as_deref());
         let wording = whole.wording_mut();
-        (wording.id, wording.note) = (block.id.clone(), block.note.clone());
+        wording.id = block.id.clone();
+        wording.note = block.note.clone();
+        wording.classes = Classes::union(parts().map(|part| &part.classes));
+        wording.weight = parts().filter_map(|part| part.weight).reduce(joint_weight);
         whole.find_scope();
         whole
+    }
+}
+
+/// What it costs to give up two constraints together.
+fn joint_weight(a: Weight, b: Weight) -> Weight {
+    match (a, b) {
+        (Weight::Soft(a), Weight::Soft(b)) => Weight::Soft(a.saturating_add(b)),
+        _ => Weight::Hard,
     }
 }

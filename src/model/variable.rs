@@ -32,6 +32,8 @@ pub(crate) enum Sort {
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub(crate) name: CompactString,
+    /// Boxed, since most variables have none.
+    pub(crate) label: Option<Box<CompactString>>,
     pub(crate) domain: ValueSet,
     pub(crate) sort: Sort,
     pub(crate) line: Option<u32>,
@@ -41,12 +43,17 @@ pub struct Variable {
 
 impl Variable {
     pub(crate) fn new(name: impl Into<CompactString>, domain: ValueSet) -> Self {
-        Self { name: name.into(), domain, sort: Sort::Integer, line: None, introduced: false }
+        Self { name: name.into(), label: None, domain, sort: Sort::Integer, line: None, introduced: false }
     }
 
     /// The modeller's name for it, such as `x[2][3]`.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// What a DIMACS comment such as `c 12 NAME` calls it.
+    pub fn label(&self) -> Option<&str> {
+        self.label.as_deref().map(CompactString::as_str)
     }
 
     /// The declared domain, before any given.

@@ -204,3 +204,16 @@ fn flatzinc_that_is_cut_short_passes_for_minizinc_only_with_a_warning() {
     assert!(Model::parse("standard input", text).unwrap().warnings().concat().contains("no solve item"));
     assert!(Model::parse("model.mzn", text).unwrap().warnings().is_empty());
 }
+
+#[test]
+fn the_objective_is_in_the_modellers_variables() {
+    if skipped() {
+        return;
+    }
+    let text = "var 1..5: x; var 1..5: y; constraint x != y; solve maximize 3 * x + x * y;";
+    let mut model = Model::parse("m.mzn", text).unwrap();
+    let objective = model.objective().unwrap().clone();
+    assert_eq!((objective.direction, model.variables().len()), (wipeout::Direction::Maximise, 2));
+    let is_14 = model.post(wipeout::Constraint::equal(objective.expr, 14)).unwrap();
+    assert_eq!(model[is_14].is_satisfied(|variable| if model[variable].name() == "x" { 2 } else { 4 }), Some(true));
+}

@@ -34,6 +34,9 @@ pub(super) fn read(text: &str) -> Parsed<Model> {
     for call in &program.calls {
         on_line(call.line, || Ok(model.post(Constraint { line: Some(call.line), ..call.constraint(context)? })?))?;
     }
+    if let Some(objective) = program.objective(&terms) {
+        model.keep_objective(objective);
+    }
     model.origin_mut().warnings = program.warnings();
     Ok(model)
 }

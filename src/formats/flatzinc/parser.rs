@@ -8,7 +8,7 @@ use super::lexer::{Lexer, Token};
 use super::program::{Annotations, Call, Declaration, Kind, NamedArray, Program, Value};
 use crate::base::read_error::{Parsed, quote, refuse};
 use crate::formats::limits::{Budget, MAX_FACETS, MAX_IDENTIFIER, MAX_ITEMS, MAX_VARIABLES};
-use crate::model::ValueSet;
+use crate::model::{Direction, ValueSet};
 
 pub fn parse<'a>(text: &'a str, budget: &Budget) -> Parsed<Program<'a>> {
     let mut lexer = Lexer::new(text);
@@ -51,8 +51,13 @@ impl<'a> Parser<'a, '_> {
             self.expect(";")?;
         }
         self.annotations()?;
-        self.program.has_objective = self.accept("minimize")? || self.accept("maximize")?;
-        if self.program.has_objective { self.scalar().map(drop) } else { self.expect("satisfy") }?;
+        if self.accept("minimize")? {
+            self.program.objective = Some((Direction::Minimise, self.scalar()?));
+        } else if self.accept("maximize")? {
+            self.program.objective = Some((Direction::Maximise, self.scalar()?));
+        } else {
+            self.expect("satisfy")?;
+        }
         self.expect(";")?;
         match self.advance()? {
             Token::End => Ok(()),

@@ -3,19 +3,31 @@
 use std::rc::Rc;
 
 use crate::base::read_error::{Parsed, refuse};
-use crate::model::{Sort, ValueSet, Variable};
+use crate::model::{Direction, Expr, Objective, Sort, ValueSet, Variable};
 
 #[derive(Default)]
 pub struct Program<'a> {
     pub variables: Vec<Declaration<'a>>,
     pub arrays: Vec<NamedArray<'a>>,
     pub calls: Vec<Call<'a>>,
-    pub has_objective: bool,
+    pub objective: Option<(Direction, Value<'a>)>,
 }
 
 impl Program<'_> {
     pub fn warnings(&self) -> Vec<String> {
-        self.has_objective.then(|| "the objective is ignored".to_owned()).into_iter().collect()
+        self.objective.iter().map(|_| "the objective is ignored".to_owned()).collect()
+    }
+
+    /// The objective in a model, given the term for each declaration, or why it is not supported.
+    pub fn objective(&self, terms: &[Expr]) -> Option<Result<Objective, String>> {
+        let (direction, value) = self.objective.as_ref()?;
+        let expr = match *value {
+            Value::Var(variable) => terms[variable].clone(),
+            Value::Int(value) => Expr::Const(value),
+            Value::Bool(value) => Expr::Const(value.into()),
+            _ => return Some(Err("only an integer objective is supported".to_owned())),
+        };
+        Some(Ok(Objective { direction: *direction, expr }))
     }
 }
 

@@ -32,6 +32,9 @@ pub(super) fn read(name: &str, text: String, home: &Path, data: &[PathBuf]) -> R
     if let Some(message) = warnings.iter().find(|message| message.is_inconsistency()) {
         notes.push("the MiniZinc compiler found the model inconsistent, and kept none of its variables".to_owned());
         model.post(inconsistency(message, &mut sources))?;
+        if program.objective.is_some() {
+            model.keep_objective(Err("the MiniZinc compiler kept none of the objective's variables".to_owned()));
+        }
     } else {
         let names = Names::take_from(&mut program, &types).map_err(|fault| sources.blame(fault, None))?;
         let pieces = rebuild::rebuild(&program, &names, &mut sources, &budget, &mut model)?;

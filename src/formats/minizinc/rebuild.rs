@@ -22,7 +22,7 @@ const MAX_COPIED: usize = 200;
 /// The deepest such definition, which leaves room for the constraint around it.
 const MAX_NESTING: usize = 64;
 
-/// Declares the variables in `model`, and gives the constraints on them.
+/// Declares the variables and the objective in `model`, and gives the constraints.
 pub fn rebuild(
     program: &Program<'_>,
     names: &Names<'_>,
@@ -64,6 +64,9 @@ pub fn rebuild(
     }
     for (call, _) in calls.iter().zip(is_definition).filter(|&(_, is_definition)| !is_definition) {
         pieces.extend(builder.translate(call)?);
+    }
+    if let Some(objective) = program.objective(&builder.terms) {
+        builder.model.keep_objective(objective);
     }
     Ok(pieces)
 }

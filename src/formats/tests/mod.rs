@@ -5,6 +5,7 @@ mod dimacs;
 mod globals;
 mod input;
 mod mutation;
+mod preferences;
 mod refusals;
 mod xcsp3;
 

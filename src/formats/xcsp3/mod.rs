@@ -5,6 +5,7 @@
 
 mod arrays;
 mod constraints;
+mod objective;
 mod operators;
 mod scope;
 mod structure;
@@ -13,10 +14,11 @@ mod tables;
 mod variables;
 mod xml;
 
+use self::scope::Scope;
 use self::xml::Element;
 use super::limits::Budget;
 use crate::Model;
-use crate::base::read_error::{Parsed, on_line, quote, refuse};
+use crate::base::read_error::{Parsed, ReadError, on_line, quote, refuse};
 
 pub(super) fn read(text: &str) -> Parsed<Model> {
     let instance = xml::parse(text)?;
@@ -41,6 +43,11 @@ fn read_instance(instance: &Element) -> Parsed<Model> {
     let names = variables::declare(&mut model, instance.required("variables")?, &budget)?;
     if let Some(constraints) = instance.child("constraints") {
         structure::post(&mut model, constraints, &names, &budget)?;
+    }
+    if let Some(objectives) = instance.child("objectives") {
+        let scope = Scope { model: &model, names: &names, budget: &budget, arguments: None };
+        let objective = objective::read(objectives, scope);
+        model.keep_objective(objective.map_err(ReadError::into_reason));
     }
     for (name, subject) in [("objectives", "the objective"), ("annotations", "the advice to solvers")] {
         if let Some(ignored) = instance.child(name) {

@@ -15,7 +15,7 @@ use super::variables::Names;
 use super::xml::Element;
 use crate::base::read_error::{Parsed, on_line, refuse};
 use crate::formats::limits::Budget;
-use crate::model::{Block, Constraint, Model, size_of_terms};
+use crate::model::{Block, Classes, Constraint, Model, size_of_terms};
 
 pub(super) fn post(model: &mut Model, constraints: &Element, names: &Names, budget: &Budget) -> Parsed<()> {
     Unroller { model, names, budget }.children(constraints, &Enclosure::default())
@@ -28,6 +28,7 @@ struct Enclosure<'a> {
     family: Option<(&'a str, Rc<Cell<usize>>)>,
     note: Option<Arc<str>>,
     block: Option<Arc<Block>>,
+    classes: Classes,
 }
 
 impl<'a> Enclosure<'a> {
@@ -39,7 +40,8 @@ impl<'a> Enclosure<'a> {
             let id = element.attribute("id").map(str::to_owned);
             block = Some(Arc::new(Block { id, note: own_note.clone(), line: Some(element.line) }));
         }
-        Self { family, note: own_note.or_else(|| self.note.clone()), block }
+        let classes = element.attribute("class").map_or_else(|| self.classes.clone(), |own| self.classes.with(own));
+        Self { family, note: own_note.or_else(|| self.note.clone()), block, classes }
     }
 
     fn next_id(&self) -> Option<String> {
@@ -188,9 +190,12 @@ impl Unroller<'_> {
             // A constraint takes about as much memory as four terms.
             self.budget.spend(4 + constraint.relation.term_count())?;
             constraint.line = Some(line);
-            if id.is_some() || enclosure.note.is_some() || enclosure.block.is_some() {
+            if id.is_some() || enclosure.note.is_some() || enclosure.block.is_some() || !enclosure.classes.is_empty() {
                 let wording = constraint.wording_mut();
-                (wording.id, wording.note, wording.block) = (id, enclosure.note.clone(), enclosure.block.clone());
+                wording.id = id;
+                wording.note = enclosure.note.clone();
+                wording.block = enclosure.block.clone();
+                wording.classes = enclosure.classes.clone();
             }
             self.model.post(constraint)?;
             Ok(())
