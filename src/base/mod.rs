@@ -3,6 +3,7 @@
 pub mod bits;
 pub mod error;
 pub mod input;
+pub mod interval;
 pub mod limits;
 pub mod lists;
 pub mod read_error;

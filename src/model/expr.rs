@@ -2,7 +2,7 @@
 
 use std::ops;
 
-use super::{ValueSet, VarId};
+use super::{ValueSet, VarId, saturate};
 
 /// An operator of an [`Expr`].
 ///
@@ -206,11 +206,6 @@ impl Expr {
         }
         Ok(Some(result))
     }
-}
-
-/// The nearest 64-bit value, which is infinite if `value` is out of range.
-pub(crate) fn saturate(value: i128) -> i64 {
-    value.clamp(-i128::from(super::INFINITY), i128::from(super::INFINITY)) as i64
 }
 
 fn connect(op: Op, operands: &[Expr], value_of: &impl Fn(VarId) -> i64) -> Result<bool, Overflow> {

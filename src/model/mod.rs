@@ -9,6 +9,7 @@ pub(crate) mod interval;
 mod objective;
 mod regroup;
 mod relation;
+mod total;
 mod variable;
 
 use std::ops::Index;
@@ -21,13 +22,14 @@ pub use self::assumption::{Assumption, Comparison};
 pub(crate) use self::constraint::{Argument, Block, Classes, Notation};
 pub use self::constraint::{Condition, Constraint, ConstraintId, Weight};
 pub use self::expr::{Expr, Op};
-pub(crate) use self::expr::{Overflow, combine, saturate};
+pub(crate) use self::expr::{Overflow, combine};
 pub(crate) use self::globals::{Rank, chain, pairwise, size_of_terms, weighted_sum};
 pub use self::objective::{Direction, Objective};
 pub(crate) use self::relation::{Automaton, Literal, Relation, Rows};
 pub(crate) use self::variable::{Array, Sort};
 pub use self::variable::{VarId, Variable};
 use crate::Error;
+pub(crate) use crate::base::interval::saturate;
 pub use crate::base::values::{INFINITY, ValueSet};
 
 /// The deepest nesting of an expression, which keeps recursion over one within a thread's stack.

@@ -1,7 +1,7 @@
 //! The values that an expression can reach from the declared domains, to tell when a restriction on it says nothing.
 
-use itertools::Itertools;
-
+use crate::base::interval::{self, Interval};
+use crate::model::interval::nonlinear;
 use crate::model::{Expr, INFINITY, Model, Op, ValueSet};
 
 /// Whether `expr` is sure to be in `set` wherever it is defined.
@@ -54,8 +54,8 @@ fn reach(expr: &Expr, model: &Model) -> Option<ValueSet> {
         _ => {
             let ends = ends(&sets)?;
             let (low, high) = match (op, &ends[..]) {
-                (Op::Neg, &[(low, high)]) => (-high, -low),
-                (Op::Abs, &[(low, high)]) => (low.max(-high).max(0), high.max(-low)),
+                (Op::Neg, &[operand]) => interval::negate(operand),
+                (Op::Abs, &[operand]) => interval::abs(operand),
                 (_, [first, rest @ ..]) => rest.iter().try_fold(*first, |left, &right| combine(op, left, right))?,
                 _ => return None,
             };
@@ -64,28 +64,18 @@ fn reach(expr: &Expr, model: &Model) -> Option<ValueSet> {
     }
 }
 
-fn ends(sets: &[ValueSet]) -> Option<Vec<(i64, i64)>> {
+fn ends(sets: &[ValueSet]) -> Option<Vec<Interval>> {
     sets.iter().map(|set| set.bounds().filter(|_| set.is_bounded())).collect()
 }
 
-fn combine(op: Op, (a, b): (i64, i64), (c, d): (i64, i64)) -> Option<(i64, i64)> {
-    let at_corners = |apply: fn(i64, i64) -> Option<i64>| {
-        [apply(a, c)?, apply(a, d)?, apply(b, c)?, apply(b, d)?].into_iter().minmax().into_option()
-    };
+fn combine(op: Op, a: Interval, b: Interval) -> Option<Interval> {
     let bounds = match op {
-        Op::Add => at_corners(i64::checked_add)?,
-        Op::Sub => at_corners(i64::checked_sub)?,
-        Op::Mul => at_corners(i64::checked_mul)?,
-        Op::Div if c > 0 || d < 0 => at_corners(i64::checked_div)?,
-        Op::Div if c == 0 => (a.min(0), b.max(0)),
-        Op::Div => (a.min(-b), b.max(-a)),
-        Op::Mod => {
-            let most = d.max(-c) - 1;
-            (a.min(0).max(-most), b.max(0).min(most))
-        }
-        Op::Min => (a.min(c), b.min(d)),
-        Op::Max => (a.max(c), b.max(d)),
+        Op::Add => interval::add(a, b),
+        Op::Sub => interval::subtract(a, b),
+        Op::Mul | Op::Div | Op::Mod => nonlinear(op, a, b),
+        Op::Min => interval::min(a, b),
+        Op::Max => interval::max(a, b),
         _ => return None,
     };
-    Some(bounds).filter(|&(low, high)| -INFINITY < low && high < INFINITY)
+    interval::is_bounded(bounds).then_some(bounds)
 }

@@ -1,10 +1,10 @@
 //! Arithmetic on sets of integers: exact while they are small, and otherwise rounded outward.
 //!
-//! A result beyond 64 bits becomes [`INFINITY`], which stands for all such numbers together. As a lower bound it is
-//! just a large number; as an upper bound it is no bound.
+//! It lifts the operations of [`interval`] to unions of ranges.
 
 use itertools::iproduct;
 
+use crate::base::interval::{self, Interval};
 use crate::check::effort::{Effort, Undecided};
 use crate::model::{INFINITY, Op, Overflow, ValueSet, combine, saturate};
 
@@ -12,63 +12,6 @@ use crate::model::{INFINITY, Op, Overflow, ValueSet, combine, saturate};
 const MAX_PAIRS: u64 = 256;
 /// The most values that scaling spreads out one by one.
 const MAX_SCALED: u64 = 64;
-
-/// A range in which an absent bound is `±i128::MAX`. That is so far out that *one* saturating operation with 64-bit
-/// numbers cannot bring it back within 64 bits, except by a factor of 0.
-#[derive(Clone, Copy)]
-struct Interval {
-    low: i128,
-    high: i128,
-}
-
-impl Interval {
-    fn of(&(low, high): &(i64, i64)) -> Self {
-        Self {
-            low: if low == -INFINITY { -i128::MAX } else { low.into() },
-            high: if high == INFINITY { i128::MAX } else { high.into() },
-        }
-    }
-
-    fn rounded(self) -> (i64, i64) {
-        (saturate(self.low), saturate(self.high))
-    }
-
-    /// The least and the greatest absolute value.
-    fn magnitude(self) -> Self {
-        Self { low: 0.clamp(self.low, self.high).abs(), high: self.low.abs().max(self.high.abs()) }
-    }
-
-    /// The hull of an operation that is monotone in each operand while the other is fixed.
-    fn corners(self, other: Self, op: impl Fn(i128, i128) -> i128) -> Self {
-        let [a, b] = [self.low, self.high].map(|end| op(end, other.low));
-        let [c, d] = [self.low, self.high].map(|end| op(end, other.high));
-        Self { low: a.min(b).min(c).min(d), high: a.max(b).max(c).max(d) }
-    }
-
-    fn remainder(self, divisor: Self) -> Self {
-        let is_bounded = self.magnitude().high < i128::MAX;
-        if is_bounded && divisor.low == divisor.high && self.low / divisor.low == self.high / divisor.low {
-            return Self { low: self.low % divisor.low, high: self.high % divisor.low };
-        }
-        let most = divisor.magnitude().high - 1;
-        Self { low: self.low.clamp(-most, 0), high: self.high.clamp(0, most) }
-    }
-
-    fn power(self, exponent: Self) -> Self {
-        let raise = |base: i128, exponent: i128| base.saturating_pow(exponent.clamp(0, 127) as u32);
-        let base = self.magnitude();
-        let least = if base.low == 0 || exponent.low < 0 { 0 } else { raise(base.low, exponent.low) };
-        let most = raise(base.high.max(1), exponent.high);
-        let is_odd = (exponent.low == exponent.high).then_some(exponent.low % 2 != 0);
-        match is_odd {
-            _ if self.low >= 0 => Self { low: least, high: most },
-            Some(false) => Self { low: least, high: most },
-            Some(true) if self.high < 0 => Self { low: -most, high: -least },
-            Some(true) => Self { low: -raise(-self.low, exponent.high), high: raise(self.high, exponent.high) },
-            None => Self { low: -most, high: most },
-        }
-    }
-}
 
 pub(super) fn at_least(low: i64) -> ValueSet {
     ValueSet::range(low, INFINITY)
@@ -92,36 +35,34 @@ pub(super) fn adds_exactly(a: &ValueSet, b: &ValueSet) -> bool {
     a.min(b) <= 1 || a.saturating_mul(b) <= MAX_PAIRS
 }
 
-/// Applies `op` to each pair of ranges, or to the two hulls if the pairs are too many.
-fn by_ranges(a: &ValueSet, b: &ValueSet, op: impl Fn(Interval, Interval) -> Interval) -> ValueSet {
-    let apply = |(a, b): (&(i64, i64), &(i64, i64))| op(Interval::of(a), Interval::of(b)).rounded();
+/// Applies `op` to each pair of ranges, or to the two hulls if the pairs are too many. It gives `None` where undefined.
+fn by_ranges(a: &ValueSet, b: &ValueSet, op: impl Fn(Interval, Interval) -> Option<Interval>) -> ValueSet {
     let (Some(left), Some(right)) = (a.bounds(), b.bounds()) else { return ValueSet::empty() };
     if a.ranges().len() + b.ranges().len() > 2 && adds_exactly(a, b) {
-        return ValueSet::from_ranges(iproduct!(a.ranges(), b.ranges()).map(apply));
+        return ValueSet::from_ranges(iproduct!(a.ranges(), b.ranges()).filter_map(|(&a, &b)| op(a, b)));
     }
-    let (low, high) = apply((&left, &right));
-    ValueSet::range(low, high)
+    op(left, right).map_or_else(ValueSet::empty, |(low, high)| ValueSet::range(low, high))
 }
 
-/// As [`by_ranges`], for the negative and the positive divisors apart.
-fn by_divisors(a: &ValueSet, b: &ValueSet, op: impl Fn(Interval, Interval) -> Interval) -> ValueSet {
+/// As [`by_ranges`], for the negative and the positive divisors apart, which keeps the gap between their results.
+fn by_divisors(a: &ValueSet, b: &ValueSet, op: impl Fn(Interval, Interval) -> Option<Interval>) -> ValueSet {
     by_ranges(a, &b.intersection(&at_most(-1)), &op).union(&by_ranges(a, &b.intersection(&at_least(1)), &op))
 }
 
 pub(super) fn plus(a: &ValueSet, b: &ValueSet) -> ValueSet {
-    by_ranges(a, b, |a, b| Interval { low: a.low.saturating_add(b.low), high: a.high.saturating_add(b.high) })
+    by_ranges(a, b, |a, b| Some(interval::add(a, b)))
 }
 
 pub(super) fn minus(a: &ValueSet, b: &ValueSet) -> ValueSet {
-    by_ranges(a, b, |a, b| Interval { low: a.low.saturating_sub(b.high), high: a.high.saturating_sub(b.low) })
+    by_ranges(a, b, |a, b| Some(interval::subtract(a, b)))
 }
 
 fn times(a: &ValueSet, b: &ValueSet) -> ValueSet {
-    by_ranges(a, b, |a, b| a.corners(b, i128::saturating_mul))
+    by_ranges(a, b, |a, b| Some(interval::multiply(a, b)))
 }
 
 fn quotients(a: &ValueSet, b: &ValueSet) -> ValueSet {
-    by_divisors(a, b, |a, b| a.corners(b, |a, b| a / b))
+    by_divisors(a, b, interval::divide)
 }
 
 /// Whether [`scale`] keeps every gap.
@@ -143,9 +84,7 @@ pub(super) fn unscale(set: &ValueSet, weight: i64) -> ValueSet {
     match weight {
         1 => set.clone(),
         _ if weight < 0 => negate(&unscale(set, -weight)),
-        _ => ValueSet::from_ranges(set.ranges().iter().map(Interval::of).map(|Interval { low, high }| {
-            Interval { low: -(-low).div_euclid(weight.into()), high: high.div_euclid(weight.into()) }.rounded()
-        })),
+        _ => ValueSet::from_ranges(set.ranges().iter().filter_map(|&range| interval::unscale(range, weight))),
     }
 }
 
@@ -175,8 +114,8 @@ pub(super) fn image(op: Op, a: &ValueSet, b: &ValueSet, effort: &mut Effort) -> 
         (Some(rows), _) => rows.iter().map(|row| row[2]).collect(),
         (None, Op::Mul) => times(a, b),
         (None, Op::Div) => quotients(a, b),
-        (None, Op::Mod) => by_divisors(a, b, Interval::remainder),
-        (None, _) => by_ranges(a, b, Interval::power),
+        (None, Op::Mod) => by_divisors(a, b, interval::remainder),
+        (None, _) => by_ranges(a, b, |a, b| Some(interval::power(a, b))),
     })
 }
 
@@ -199,7 +138,7 @@ pub(super) fn preimage(
     let divisors = || ValueSet::single(0).complement();
     Ok(match op {
         Op::Mul => [cofactors(b), cofactors(a)],
-        Op::Div => [plus(&times(target, b), &by_divisors(a, b, Interval::remainder)), divisors()],
+        Op::Div => [plus(&times(target, b), &by_divisors(a, b, interval::remainder)), divisors()],
         Op::Mod => [plus(&times(&quotients(a, b), b), target), divisors()],
         _ => [ValueSet::all(), ValueSet::all()],
     })
