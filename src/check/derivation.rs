@@ -80,27 +80,6 @@ fn check_step(
     check_inference(model, step, declared, effort)
 }
 
-/// Confirms single deductions, for a report that says more of a step than the answer does.
-pub(crate) struct Referee<'a> {
-    model: &'a Model,
-    declared: Domains,
-}
-
-impl<'a> Referee<'a> {
-    /// The work allowed to one deduction, which is a few milliseconds.
-    const BUDGET: u64 = 1 << 19;
-
-    pub fn new(model: &'a Model) -> Self {
-        Self { model, declared: Domains::declared(model) }
-    }
-
-    /// Whether its constraints and reasons give what it derives. False if that is not decided soon.
-    pub fn confirms(&mut self, step: &Deduction) -> bool {
-        let check = |effort: &mut Effort<'_>| check_inference(self.model, step, &mut self.declared, effort);
-        Effort::until(&|| false).within(Self::BUDGET, check).is_ok()
-    }
-}
-
 fn words(model: &Model, fact: &Fact) -> String {
     format!("{} from {}", cite::values(model, fact.variable, &fact.removed), model[fact.variable].name())
 }

@@ -16,6 +16,7 @@ mod givens;
 mod learning;
 #[cfg(test)]
 mod random;
+mod referee;
 mod replay;
 #[cfg(test)]
 mod tests;
@@ -23,8 +24,8 @@ mod unary;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use self::derivation::Referee;
 use self::effort::Effort;
+pub(crate) use self::referee::Referee;
 use self::replay::Replay;
 use crate::answer::{Answer, Derivation, Explanation, Status};
 use crate::base::refusal::ensure;
