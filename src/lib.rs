@@ -51,6 +51,7 @@ pub use base::refusal::{CheckError, Fault};
 pub use base::values::{INFINITY, ValueSet};
 pub use check::{Checkable, check, check_for, check_with};
 pub use engine::{Checkpoint, Network};
+pub use formats::Document;
 pub use lab::{compare, reductions};
 pub use model::{Assumption, Comparison, Condition, Constraint, ConstraintId, Expr, Model, Op, VarId, Variable};
 pub use model::{Direction, Objective, Weight};

@@ -35,7 +35,14 @@ fn set(options: Options, model: &Model, name: &str, value: &Bound<'_, PyAny>) ->
         "step_method" => options.step_method(choice("method", &argument::<String>("method", value)?)?),
         "blocks" => options.blocks(argument(name, value)?),
         "solution" => options.solution(argument(name, value)?),
-        "costs" => options.costs(Costs::read(argument::<PathBuf>(name, value)?).map_err(raise)?),
+        "costs" => {
+            let path: PathBuf = argument(name, value)?;
+            let costs = Costs::read(&path).map_err(raise)?;
+            if let Some(warning) = costs.warning() {
+                value.py().import("warnings")?.call_method1("warn", (format!("{}: {warning}", path.display()),))?;
+            }
+            options.costs(costs)
+        }
         "best_step" => options.best_step(choice(name, &argument::<String>(name, value)?)?),
         "grow" => options.grow(choice(name, &argument::<String>(name, value)?)?),
         "variant" => options.proof_variant(choice(name, &argument::<String>(name, value)?)?),

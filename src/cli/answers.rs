@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use wipeout::{
-    Answer, BestStep, Costs, Error, Fault, Format, Grow, Method, Options, ProofVariant, Status, StepMethod, StepStatus,
-    Style,
+    Answer, BestStep, Costs, Error, Fault, Format, Grow, Method, Options, ProofVariant, Session, Status, StepMethod,
+    StepStatus, Style,
 };
 
 use crate::output::{self, Output};
-use crate::run::{Counting, Limits, ModelFiles, Question};
+use crate::run::{AnswerFiles, Counting, Limits, ModelFiles, Question, cancel_on_interrupt};
 use crate::{Exit, Failure, tell};
 
 #[derive(clap::Args)]
@@ -55,12 +55,14 @@ impl Explain {
         let model = self.files.read()?;
         let explanation = self.limits.watch(start, |options| {
             let options = self.question.add_to(self.counting.add_to(options).method(self.method), &model)?;
+            // This session ends before the check begins, which keeps the peak of memory low.
             Ok::<_, Failure>(wipeout::explain(&model, &options)?)
         })?;
         self.rendering.output.write(|out| explanation.write(self.rendering.style(), out))?;
         let status = explanation.status;
         if status == Status::Consistent {
-            tell("note", &format!("to go beyond propagation, run: {}", self.steps_command()));
+            let save = if self.files.has_stream() { "save the input as FILE and " } else { "" };
+            tell("note", &format!("to go beyond propagation, {save}run: {}", self.steps_command()));
         }
         // The process is about to end, and freeing a large model piece by piece takes a while.
         std::mem::forget((model, explanation));
@@ -129,9 +131,13 @@ impl Steps {
                 options = options.proof_file(path);
             }
             if let Some(path) = &self.costs {
-                options = options.costs(Costs::read(path)?);
+                let costs = Costs::read(path)?;
+                if let Some(warning) = costs.warning() {
+                    tell("note", &format!("{}: {warning}", path.display()));
+                }
+                options = options.costs(costs);
             }
-            Ok::<_, Failure>(wipeout::steps(&model, &self.question.add_to(options, &model)?)?)
+            Ok::<_, Failure>(Session::new(&model).steps(&self.question.add_to(options, &model)?)?)
         })?;
         self.rendering.output.write(|out| derivation.write(self.rendering.style(), out))?;
         Ok(match derivation.status {
@@ -150,26 +156,33 @@ impl Steps {
             (!by_ocus && self.grow != Grow::default(), "--grow has no effect without --method ocus"),
             (!by_ocus && self.best_step != BestStep::default(), "--best-step has no effect without --method ocus"),
         ];
-        unused.into_iter().filter(|&(is_unused, _)| is_unused).for_each(|(_, note)| tell("note", note));
+        for (is_unused, note) in unused {
+            if is_unused {
+                tell("note", note);
+            }
+        }
     }
 }
 
 #[derive(clap::Args)]
-#[command(override_usage = "wipeout check <MODEL> [DATA]... <ANSWER>")]
-#[command(mut_arg("data", |data| data.required(true).help("Any data, then an answer saved with --format json")))]
+#[command(override_usage = "wipeout check <MODEL> [DATA]... <ANSWER>\n       wipeout check <ANSWER> <MODEL> [DATA]...")]
 pub struct Check {
     #[command(flatten)]
-    files: ModelFiles,
-    /// What is not decided by then is reported as undecided
+    files: AnswerFiles,
+    /// What is not decided by then, or by Ctrl-C, is reported as undecided
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = crate::run::seconds)]
     time_limit: Duration,
 }
 
 impl Check {
-    pub fn run(mut self) -> Result<Exit, Failure> {
-        let path = self.files.data.pop().unwrap_or_default();
-        let answer = Answer::read(&self.files.read()?, path)?;
-        wipeout::check_for(&answer, self.time_limit).map_err(Error::from)?;
+    pub fn run(&self) -> Result<Exit, Failure> {
+        let answer = self.files.read()?;
+        let cancel = cancel_on_interrupt();
+        let checked = wipeout::check_with(&answer, &Options::new().time_limit(self.time_limit).cancel_on(&cancel));
+        if cancel.is_cancelled() && checked.as_ref().is_err_and(|error| error.is_undecided()) {
+            tell("note", "the check was interrupted");
+        }
+        checked.map_err(Error::from)?;
         let verdict = match &answer {
             Answer::Derivation(derivation) if derivation.solution.is_some() => {
                 "the solution satisfies every constraint, and every step holds"
@@ -182,18 +195,17 @@ impl Check {
 }
 
 #[derive(clap::Args)]
+#[command(override_usage = "wipeout show <ANSWER> <MODEL> [DATA]...\n       wipeout show <MODEL> [DATA]... <ANSWER>")]
 pub struct Show {
-    /// An answer saved with --format json
-    answer: PathBuf,
     #[command(flatten)]
-    files: ModelFiles,
+    files: AnswerFiles,
     #[command(flatten)]
     rendering: Rendering,
 }
 
 impl Show {
     pub fn run(&self) -> Result<Exit, Failure> {
-        let answer = Answer::read(&self.files.read()?, &self.answer)?;
+        let answer = self.files.read()?;
         // An answer that claims nothing can still be shown.
         wipeout::check(&answer)
             .or_else(|error| if error.fault == Fault::NothingToReplay { Ok(()) } else { Err(Error::from(error)) })?;
@@ -223,8 +235,11 @@ impl Classify {
             return Err(Failure::Usage("a classification has no HTML form; use text, json or dot".into()));
         }
         let model = self.files.read()?;
-        let classification =
-            wipeout::classify(&model, &self.question.add_to(self.counting.add_to(Options::new()), &model)?)?;
+        let options = self.question.add_to(self.counting.add_to(Options::new()), &model)?;
+        if self.question.why_not.is_some() {
+            tell("note", "--why-not has no effect on a classification");
+        }
+        let classification = Session::new(&model).classify(&options)?;
         self.output.write(|out| classification.write(self.format, out))?;
         Ok(Exit::Done)
     }

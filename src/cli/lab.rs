@@ -8,10 +8,10 @@ use wipeout::reductions::{
     self, Circuit, CircuitNetwork, Clique, CliqueNetwork, CoverNetwork, DominatingSet, Graph, HittingNetwork,
     HittingSet, Problem, Reduction, SetCover, StarNetwork, ThreeValueNetwork, Validation,
 };
-use wipeout::{Assumption, Error, Model, Options, Status};
+use wipeout::{Assumption, Document, Error, Model, Options, Status};
 
 use crate::output::{self, Output};
-use crate::run::{Counting, Limits, ModelFiles, Question, cancel_on_interrupt, style};
+use crate::run::{Counting, Limits, ModelFiles, Question, cancel_on_interrupt, read_model, style};
 use crate::{Exit, Failure, tell};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -212,14 +212,15 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(&self) -> Result<Exit, Failure> {
-        let (path, options) = (&self.files.model, self.counting.add_to(self.limits.options()));
-        let (name, mut strategies) = (path.display().to_string(), compare::standard_strategies());
+        let document = Document::read(&self.files.model)?;
+        let options = self.counting.add_to(self.limits.options());
+        let name = self.files.model.display().to_string();
+        let mut strategies = compare::standard_strategies();
         let mut run = |name: &str, model: &Model, options| {
             Ok::<_, Failure>(compare::compare(name, model, &self.question.add_to(options, model)?, &mut strategies)?)
         };
         let mut comparisons = Vec::new();
-        // What is not a plain file can be read only once.
-        if let Some(cases) = if path.is_file() { Case::read_all(path)? } else { None } {
+        if let Some(cases) = Case::parse_all(&document)? {
             if !self.files.data.is_empty() {
                 tell("note", "data files have no effect on a file of cases");
             }
@@ -227,9 +228,9 @@ impl Compare {
             for case in bar.wrap_iter(cases.iter()).take_while(|_| !cancel_on_interrupt().is_cancelled()) {
                 let in_row = |error: Error| Failure::Usage(format!("{name}:{}: {error}", case.line.unwrap_or(1)));
                 let model = Model::read(&case.file).map_err(in_row)?;
-                bar.suspend(|| {
-                    model.warnings().iter().for_each(|warning| tell("note", &format!("{}: {warning}", case.name)))
-                });
+                for warning in model.warnings() {
+                    bar.suspend(|| tell("note", &format!("{}: {warning}", case.name)));
+                }
                 let assume = |options: Options, text: &String| {
                     Assumption::parse(&model, text).map(|assumption| options.assume(assumption))
                 };
@@ -241,7 +242,7 @@ impl Compare {
             }
             bar.finish_and_clear();
         } else {
-            comparisons.push(run(&name, &self.files.read()?, options)?);
+            comparisons.push(run(&name, &read_model(document, &self.files.data)?, options)?);
         }
         self.output.write(|out| compare::write(&comparisons, self.format, out))?;
         let any = |status| comparisons.iter().any(|comparison| comparison.status == status);

@@ -1,10 +1,10 @@
 //! The flags that several commands share: the model, the question and the limits.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use wipeout::{Assumption, Cancel, Comparison, Model, Options};
+use wipeout::{Answer, Assumption, Cancel, Comparison, Document, Model, Options};
 
 use crate::{Failure, tell};
 
@@ -17,14 +17,64 @@ pub struct ModelFiles {
 }
 
 impl ModelFiles {
-    pub fn words(&self) -> Vec<String> {
-        [&self.model].into_iter().chain(&self.data).map(|path| path.display().to_string()).collect()
+    fn paths(&self) -> impl Iterator<Item = &Path> {
+        [&self.model].into_iter().chain(&self.data).map(PathBuf::as_path)
+    }
+
+    /// Whether one of them cannot be read again.
+    pub fn has_stream(&self) -> bool {
+        self.paths().any(is_stream)
+    }
+
+    /// The arguments that name them again, with `FILE` for a stream.
+    pub fn words(&self) -> impl Iterator<Item = String> {
+        self.paths().map(|path| if is_stream(path) { "FILE".to_owned() } else { path.display().to_string() })
     }
 
     pub fn read(&self) -> Result<Model, Failure> {
-        let model = Model::read_with_data(&self.model, &self.data)?;
-        model.warnings().iter().for_each(|warning| tell("note", warning));
-        Ok(model)
+        read_model(Document::read(&self.model)?, &self.data)
+    }
+}
+
+fn is_stream(path: &Path) -> bool {
+    // These name an open file of this process, which another process would not find.
+    let is_descriptor = path == Path::new("/dev/stdin") || path.starts_with("/dev/fd");
+    path == Path::new("-") || is_descriptor || !path.is_file()
+}
+
+pub fn read_model(document: Document, data: &[PathBuf]) -> Result<Model, Failure> {
+    let model = document.into_model(data)?;
+    for warning in model.warnings() {
+        tell("note", warning);
+    }
+    Ok(model)
+}
+
+#[derive(clap::Args)]
+pub struct AnswerFiles {
+    /// The model, or an answer saved with --format json
+    #[arg(value_name = "FILE")]
+    first: PathBuf,
+    /// After a model, any data and then the answer; after an answer, the model and then any data
+    #[arg(value_name = "FILES", required = true)]
+    rest: Vec<PathBuf>,
+}
+
+impl AnswerFiles {
+    /// Data may be JSON too, but a model never is, so the first file tells the order.
+    pub fn read(&self) -> Result<Answer, Failure> {
+        let is_json = |document: &Document| document.text().trim_start().starts_with('{');
+        let first = Document::read(&self.first)?;
+        let (model, data, answer) = match &self.rest[..] {
+            [model, data @ ..] if is_json(&first) => (Document::read(model)?, data, first),
+            [data @ .., answer] => (first, data, Document::read(answer)?),
+            [] => return Err(Failure::Usage("give a model and an answer".into())),
+        };
+        if !is_json(&answer) {
+            let (last, first) = (answer.name(), model.name());
+            return Err(Failure::Usage(format!("{last}: not a saved answer, nor is {first}; --format json saves one")));
+        }
+        Ok(Answer::from_json(&read_model(model, data)?, answer.name(), answer.text())?)
     }
 }
 
@@ -35,7 +85,7 @@ pub struct Question {
     assume: Vec<String>,
     /// Explain why this value is impossible, such as 'x=2'
     #[arg(long, value_name = "VAR=VALUE")]
-    why_not: Option<String>,
+    pub why_not: Option<String>,
 }
 
 impl Question {

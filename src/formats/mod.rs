@@ -1,6 +1,7 @@
 //! Readers of model files. What they accept is in `docs/formats.md`.
 
 mod dimacs;
+mod document;
 mod flatzinc;
 mod limits;
 mod minizinc;
@@ -11,8 +12,9 @@ mod xcsp3;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use self::document::Document;
 use self::limits::Budget;
-use crate::base::input::{self, read_text};
+use crate::base::input;
 use crate::base::read_error::{Parsed, ReadError, refuse};
 use crate::{Error, Model};
 
@@ -32,8 +34,7 @@ impl Model {
     /// # Errors
     /// As for [`Self::read`], and if there are data files for a model that is not in MiniZinc.
     pub fn read_with_data(model: impl AsRef<Path>, data: &[PathBuf]) -> Result<Self, Error> {
-        let (name, text) = read_text(model.as_ref())?;
-        read_model(&name, text, model.as_ref().parent().unwrap_or(Path::new("")), data)
+        Document::read(model)?.into_model(data)
     }
 
     /// Reads a model from text, as [`Self::read`] does from a file. Messages and answers cite it by `name`.
@@ -67,9 +68,7 @@ fn recognise(name: &str, text: &str, has_data: bool) -> Parsed<Language> {
         _ if input::has_extension(name, "mzn") => Language::MiniZinc,
         _ if input::has_extension(name, "fzn") => Language::FlatZinc,
         _ if input::has_extension(name, "dzn") => refuse!("this is a data file; give the model first"),
-        start if start.starts_with('{') => refuse!(
-            "this is JSON, not a model; `check` takes the model and then the answer, and `show` the answer and then the model"
-        ),
+        start if start.starts_with('{') => refuse!("this is JSON, not a model; `check` and `show` open a saved answer"),
         _ if dimacs::recognises(text) => Language::Dimacs,
         _ if !flatzinc::starts_with_item(text) => refuse!(
             "the format is not recognised: XCSP3 starts with <instance>, and DIMACS CNF with 'p cnf'; \

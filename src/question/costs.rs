@@ -3,9 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use itertools::Itertools;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use crate::Error;
+use crate::base::read_error::quote;
 use crate::model::{Assumption, Comparison, Model, ValueSet, VarId};
 
 /// What OCUS explains in a CNF whose clauses are all free, and what each literal costs. docs/steps.md has the format.
@@ -17,6 +20,8 @@ pub struct Costs {
     #[serde(default)]
     weights: BTreeMap<i64, u32>,
     default_weight: Option<u32>,
+    #[serde(flatten)]
+    unknown: BTreeMap<String, IgnoredAny>,
 }
 
 impl Costs {
@@ -28,6 +33,12 @@ impl Costs {
         let (name, text) = crate::base::input::read_text(path.as_ref())?;
         serde_json::from_str(&text)
             .map_err(|error| Error::input(&name, error.line() as u32, format!("not a file of costs: {error}")))
+    }
+
+    /// Names the fields of the file that mean nothing here, and so may be misspelt.
+    pub fn warning(&self) -> Option<String> {
+        let fields = self.unknown.keys().map(|field| quote(field)).join(", ");
+        (!fields.is_empty()).then(|| format!("unknown fields are ignored: {fields}"))
     }
 
     fn literal(model: &Model, literal: i64) -> Result<(VarId, i64), Error> {

@@ -1,10 +1,12 @@
 //! The command, as scripts see it.
 
 use std::fs;
+use std::io::Write;
+use std::process::{Child, Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::support::command::{Folder, ZEBRA};
+use crate::support::command::{Folder, Ran, ZEBRA};
 
 const KOOLS: [&str; 5] = ["explain", ZEBRA, "--split-all-different", "--why-not", "kools=2"];
 
@@ -142,7 +144,7 @@ fn show_prints_no_claim_that_the_checker_has_not_seen() {
     show(&answer).complains(1, "nor a solution");
     answer["command"] = json!("classify");
     show(&answer).complains(2, "neither explain nor steps");
-    folder.run(&["check", "answer.json", ZEBRA]).complains(2, "this is JSON, not a model");
+    folder.run(&["explain", "answer.json"]).complains(2, "this is JSON, not a model");
 }
 
 fn instance(variables: &str, constraints: &str) -> String {
@@ -203,4 +205,107 @@ fn only_steps_that_continue_one_another_are_folded() {
     let (star, all): (String, String) = (2..40).map(|at| (format!("-1 {at} 0\n"), format!("-{at} "))).unzip();
     let text = explain(format!("1 0\n{star}{all}0\n"));
     assert!(text.contains("39 steps") && !text.contains("go on in the same way"), "{text}");
+}
+
+/// Starts the command with `input` on a pipe.
+fn start(folder: &Folder, arguments: &[&str], input: &str) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_wipeout"));
+    command.args(arguments).current_dir(folder.path(""));
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    child
+}
+
+fn finish(child: Child) -> Ran {
+    let output = child.wait_with_output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Ran { status: output.status.code(), out, err }
+}
+
+#[test]
+fn check_and_show_take_their_files_in_either_order() {
+    let folder = Folder::new();
+    let answer = folder.run(&[&KOOLS[..], &["--format", "json"]].concat()).out;
+    let model = fs::read_to_string(ZEBRA).unwrap();
+    folder.write("answer", &answer).write("empty", "");
+    for (command, words) in [("check", "Valid"), ("show", "kools cannot be 2")] {
+        for (a, b, input) in [("answer", ZEBRA, ""), ("-", ZEBRA, &answer), ("answer", "-", &model)] {
+            finish(start(&folder, &[command, a, b], input)).says(0, words);
+            finish(start(&folder, &[command, b, a], input)).says(0, words);
+        }
+        folder.run(&[command, ZEBRA, "empty"]).complains(2, "empty: not a saved answer, nor is");
+        folder.run(&[command, "answer", "answer"]).complains(2, "this is JSON, not a model");
+        folder.run(&[command, "answer", ZEBRA, "empty"]).complains(2, "only a MiniZinc model takes data");
+        folder.run(&[command, ZEBRA, "empty", "answer"]).complains(2, "only a MiniZinc model takes data");
+    }
+}
+
+#[test]
+fn a_stream_is_read_once() {
+    let folder = Folder::new();
+    let ran = finish(start(&folder, &["explain", "-", "--why-not", "1=1"], "p cnf 2 1\n1 2 0\n"));
+    ran.complains(1, "save the input as FILE and run: wipeout steps FILE --why-not");
+    let refuted = "p cnf 2 3\n1 0\n-1 2 0\n-2 0\n";
+    folder.write("f.cnf", refuted);
+    for input in [refuted, "case\tfile\nfirst\tf.cnf\n"] {
+        let comparison = finish(start(&folder, &["compare", "-", "--format", "json"], input)).json(0);
+        assert_eq!(comparison["cases"][0]["lower_bound"], 1);
+    }
+}
+
+#[test]
+fn a_goal_to_classify_and_unknown_costs_get_a_note() {
+    let folder = Folder::new();
+    folder.run(&["classify", ZEBRA, "--why-not", "kools=2"]).complains(0, "--why-not has no effect");
+    assert_eq!(folder.run(&["classify", ZEBRA]).err, "");
+    folder.write("f.cnf", "p cnf 2 1\n-1 2 0\n");
+    let steps = |field: &str| {
+        folder.write("costs.json", &json!({"user_vars": [1, 2], "initial": [1], field: {"1": 7}}).to_string());
+        folder.run(&["steps", "f.cnf", "--solution", "--costs", "costs.json"])
+    };
+    steps("wieghts").complains(0, "costs.json: unknown fields are ignored: 'wieghts'");
+    let spelt_right = steps("weights");
+    assert_eq!((spelt_right.status, spelt_right.err.as_str()), (Some(0), ""));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_interrupted_check_is_undecided() {
+    const HOLES: i32 = 20;
+    let sits = |pigeon: i32, hole: i32| pigeon * HOLES + hole + 1;
+    let mut clauses: Vec<Vec<i32>> = Vec::new();
+    for pigeon in 0..=HOLES {
+        clauses.push((0..HOLES).map(|hole| sits(pigeon, hole)).collect());
+        for (other, hole) in itertools::iproduct!(0..pigeon, 0..HOLES) {
+            clauses.push(vec![-sits(other, hole), -sits(pigeon, hole)]);
+        }
+    }
+    // An empty clause gives an answer at once. Its step is then made to cite the pigeons, which is true but hard.
+    let lines: String = clauses.iter().map(|clause| format!("{} 0\n", itertools::join(clause, " "))).collect();
+    let folder = Folder::new();
+    folder.write("f.cnf", &format!("p cnf {} {}\n{lines}0\n", (HOLES + 1) * HOLES, clauses.len() + 1));
+    let mut answer = folder.run(&["steps", "f.cnf", "--format", "json"]).json(0);
+    let cited = clauses.iter().zip(1..).map(|(clause, number)| {
+        let scope: Vec<String> = clause.iter().map(|literal| literal.abs().to_string()).collect();
+        json!({"id": format!("c{number}"), "text": "", "scope": scope})
+    });
+    answer["steps"][0]["constraints"] = cited.collect();
+    answer["max_step"] = json!(clauses.len());
+    folder.write("answer.json", &answer.to_string());
+
+    let mut child = start(&folder, &["check", "f.cnf", "answer.json"], "");
+    let pid = child.id();
+    let catches_interrupt = || {
+        let status = fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u128::from_str_radix(mask.trim(), 16).unwrap() & 2 != 0
+    };
+    while !catches_interrupt() {
+        if child.try_wait().unwrap().is_some() {
+            panic!("it ended without listening for Ctrl-C: {:#?}", finish(child));
+        }
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {pid}")]).status().unwrap().success());
+    finish(child).complains(3, "the check was interrupted");
 }

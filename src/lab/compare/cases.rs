@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::Error;
-use crate::base::input::read_text;
+use crate::{Document, Error};
 
 /// A row of a file of cases.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,8 +25,15 @@ impl Case {
     /// # Errors
     /// If the file cannot be read, or a row lacks its name or file.
     pub fn read_all(path: impl AsRef<Path>) -> Result<Option<Vec<Self>>, Error> {
-        let path = path.as_ref();
-        let (name, text) = read_text(path)?;
+        Self::parse_all(&Document::read(path)?)
+    }
+
+    /// As [`Self::read_all`], for a file that has been read.
+    ///
+    /// # Errors
+    /// If a row lacks its name or file.
+    pub fn parse_all(document: &Document) -> Result<Option<Vec<Self>>, Error> {
+        let (name, text) = (document.name(), document.text());
         let mut reader =
             csv::ReaderBuilder::new().delimiter(b'\t').flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
         let header = reader.headers().cloned().unwrap_or_default();
@@ -36,13 +42,13 @@ impl Case {
         let [Some(case), Some(file), assumptions] = columns else { return Ok(None) };
         let mut cases = Vec::new();
         for row in reader.records() {
-            let row = row.map_err(|error| Error::input(&name, None, error))?;
+            let row = row.map_err(|error| Error::input(name, None, error))?;
             let line = row.position().map(|position| position.line() as u32);
             match [case, file].map(|column| row.get(column).filter(|cell| !cell.is_empty())) {
                 _ if row.iter().all(str::is_empty) => {}
                 [Some(case), Some(file)] => cases.push(Self {
                     name: case.to_owned(),
-                    file: path.with_file_name(file),
+                    file: document.folder.join(file),
                     assumptions: assumptions
                         .and_then(|column| row.get(column))
                         .unwrap_or_default()
@@ -51,7 +57,7 @@ impl Case {
                         .collect(),
                     line,
                 }),
-                _ => return Err(Error::input(&name, line, "a row needs a case and a file, separated by tabs")),
+                _ => return Err(Error::input(name, line, "a row needs a case and a file, separated by tabs")),
             }
         }
         Ok(Some(cases))
