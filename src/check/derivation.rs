@@ -24,7 +24,9 @@ pub(super) fn check(derivation: &Derivation, mut effort: Effort<'_>) -> Result<(
     if let Goal::WhyNot(variable, _) = derivation.goal {
         cite::known_variable(model, variable)?;
     }
-    derivation.assumptions.iter().try_for_each(|assumption| cite::known_variable(model, assumption.variable))?;
+    for assumption in &derivation.assumptions {
+        cite::known_variable(model, assumption.variable)?;
+    }
     let mut shown = model.variables().map(|variable| model[variable].domain().clone()).collect_vec();
     for given in &derivation.givens {
         check_given(derivation, given)?;
@@ -33,7 +35,9 @@ pub(super) fn check(derivation: &Derivation, mut effort: Effort<'_>) -> Result<(
     let mut declared = Domains::declared(model);
     for (step, number) in steps.iter().zip(1..) {
         check_step(model, step, &shown, &mut declared, &mut effort).map_err(|error| error.at_step(number))?;
-        step.derives.iter().for_each(|fact| apply(fact, &mut shown));
+        for fact in &step.derives {
+            apply(fact, &mut shown);
+        }
     }
     if let Some(solution) = solution {
         return check_solution(derivation, solution);
@@ -66,8 +70,12 @@ fn check_step(
     declared: &mut Domains,
     effort: &mut Effort<'_>,
 ) -> Result<(), CheckError> {
-    step.constraints.iter().try_for_each(|&constraint| cite::known_constraint(model, constraint))?;
-    step.because.iter().chain(&step.derives).try_for_each(|fact| cite::known_variable(model, fact.variable))?;
+    for &constraint in &step.constraints {
+        cite::known_constraint(model, constraint)?;
+    }
+    for fact in step.because.iter().chain(&step.derives) {
+        cite::known_variable(model, fact.variable)?;
+    }
     for fact in &step.because {
         let founded = !shown[fact.variable.index()].intersects(&fact.removed);
         ensure!(
@@ -92,7 +100,9 @@ fn check_inference(
 ) -> Result<(), CheckError> {
     let relations = step.constraints.iter().map(|&constraint| &model[constraint].relation).collect_vec();
     declared.briefly(|domains| {
-        step.because.iter().for_each(|fact| _ = domains.restrict(fact.variable, &fact.removed.complement()));
+        for fact in &step.because {
+            domains.restrict(fact.variable, &fact.removed.complement());
+        }
         if step.derives.is_empty() {
             let empty = model.variables().any(|variable| domains[variable].is_empty());
             let refuted = if empty { Ok(true) } else { is_refuted(&relations, domains, effort) };

@@ -56,9 +56,9 @@ impl Encoding<'_> {
         let mut earlier = self.fresh();
         for literal in literals {
             let so_far = self.fresh();
-            [[-earlier, -literal], [-earlier, so_far], [-literal, so_far]]
-                .into_iter()
-                .for_each(|clause| self.solver.add_clause(clause));
+            for clause in [[-earlier, -literal], [-earlier, so_far], [-literal, so_far]] {
+                self.solver.add_clause(clause);
+            }
             earlier = so_far;
         }
     }
@@ -75,9 +75,9 @@ impl Encoding<'_> {
         let results: Vec<i64> =
             iproduct!(a.keys(), b.keys()).map(|(&a, &b)| function(a, b)).take(MAX_PAIRS + 1).collect::<Option<_>>()?;
         let result = (results.len() <= MAX_PAIRS).then(|| self.one_of(results.iter().copied()))?;
-        iproduct!(a.values(), b.values())
-            .zip(results)
-            .for_each(|((a, b), value)| self.solver.add_clause([-a, -b, result[&value]]));
+        for ((a, b), value) in iproduct!(a.values(), b.values()).zip(results) {
+            self.solver.add_clause([-a, -b, result[&value]]);
+        }
         Some(result)
     }
 
@@ -123,19 +123,27 @@ impl Encoding<'_> {
         let reachable: Vec<&Values> = index.keys().map(option).collect::<Option<_>>()?;
         let result = self.one_of(reachable.iter().flat_map(|option| option.keys()).copied());
         for (option, &picked) in reachable.into_iter().zip(index.values()) {
-            option.iter().for_each(|(value, &taken)| self.solver.add_clause([-picked, -taken, result[value]]));
+            for (value, &taken) in option {
+                self.solver.add_clause([-picked, -taken, result[value]]);
+            }
         }
         Some(result)
     }
 
     fn relation(&mut self, relation: &Relation) -> Option<()> {
         if let Relation::Holds(Expr::Apply(Op::And, conjuncts)) = relation {
-            conjuncts.iter().for_each(|conjunct| _ = self.relation(&Relation::Holds(conjunct.clone())));
+            for conjunct in conjuncts {
+                self.relation(&Relation::Holds(conjunct.clone()));
+            }
             return Some(());
         }
         let terms: Vec<Values> = relation.terms().iter().map(|term| self.term(term)).collect::<Option<_>>()?;
         match relation {
-            Relation::All(parts) => parts.iter().for_each(|part| _ = self.relation(part)),
+            Relation::All(parts) => {
+                for part in parts {
+                    self.relation(part);
+                }
+            }
             Relation::Holds(_) => self.solver.add_clause([-*terms[0].get(&0)?]),
             Relation::Clause(literals) => {
                 let mut clause = Vec::new();
@@ -171,7 +179,9 @@ impl Encoding<'_> {
                 let mut matched = Vec::new();
                 for cells in rows.iter().filter_map::<Vec<i32>, _>(cells) {
                     let row = self.fresh();
-                    cells.iter().for_each(|&cell| self.solver.add_clause([-row, cell]));
+                    for &cell in cells.iter() {
+                        self.solver.add_clause([-row, cell]);
+                    }
                     self.solver.add_clause(cells.iter().map(|cell| -cell).chain(supports.then_some(row)));
                     matched.push(row);
                 }

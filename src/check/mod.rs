@@ -121,6 +121,11 @@ fn check_header(explanation: &Explanation) -> Result<(), CheckError> {
     if let Goal::WhyNot(variable, _) = question.goal {
         cite::known_variable(model, variable)?;
     }
-    question.assumptions.iter().try_for_each(|assumption| cite::known_variable(model, assumption.variable))?;
-    filtered.iter().try_for_each(|&constraint| cite::known_constraint(model, constraint))
+    for assumption in &question.assumptions {
+        cite::known_variable(model, assumption.variable)?;
+    }
+    for &constraint in filtered {
+        cite::known_constraint(model, constraint)?;
+    }
+    Ok(())
 }

@@ -149,7 +149,11 @@ impl Expr {
     pub(crate) fn for_each_variable(&self, visit: &mut impl FnMut(VarId)) {
         match self {
             Self::Var(variable) => visit(*variable),
-            _ => self.operands().iter().for_each(|operand| operand.for_each_variable(visit)),
+            _ => {
+                for operand in self.operands() {
+                    operand.for_each_variable(visit);
+                }
+            }
         }
     }
 

@@ -80,9 +80,21 @@ impl Relation {
     /// Visits every occurrence of a variable, left to right.
     pub fn for_each_variable(&self, visit: &mut impl FnMut(VarId)) {
         match self {
-            Self::Clause(literals) => literals.iter().for_each(|literal| visit(literal.variable)),
-            Self::All(parts) => parts.iter().for_each(|part| part.for_each_variable(visit)),
-            _ => self.terms().iter().for_each(|term| term.for_each_variable(visit)),
+            Self::Clause(literals) => {
+                for literal in literals {
+                    visit(literal.variable);
+                }
+            }
+            Self::All(parts) => {
+                for part in parts {
+                    part.for_each_variable(visit);
+                }
+            }
+            _ => {
+                for term in self.terms() {
+                    term.for_each_variable(visit);
+                }
+            }
         }
     }
 

@@ -33,7 +33,9 @@ pub fn write_steps(story: &Story<'_>, style: Style, out: &mut impl Write) -> io:
         let node = cite.label();
         let lines = [format!("{node}. {}", entry.result())].into_iter().chain(reasons);
         writeln!(out, "  {node} [label={}{look}];", label(lines, if style.all { usize::MAX } else { MAX_LINE }))?;
-        entry.needs().iter().try_for_each(|need| writeln!(out, "  {} -> {node};", need.label()))?;
+        for need in entry.needs() {
+            writeln!(out, "  {} -> {node};", need.label())?;
+        }
     }
     writeln!(out, "}}")
 }
@@ -51,7 +53,9 @@ pub fn write_network(model: &Model, out: &mut impl Write) -> io::Result<()> {
             writeln!(out, "  v{} -- v{} [label={text}];", left.index(), right.index())?;
         } else {
             writeln!(out, "  c{node} [label={text}, shape=box, fontsize=10];")?;
-            model[id].scope().iter().try_for_each(|variable| writeln!(out, "  c{node} -- v{};", variable.index()))?;
+            for variable in model[id].scope() {
+                writeln!(out, "  c{node} -- v{};", variable.index())?;
+            }
         }
     }
     writeln!(out, "}}")

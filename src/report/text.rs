@@ -98,7 +98,10 @@ impl Teller<'_> {
         }
         writeln!(out, "\nThe steps use {}:", counted(constraints.len(), "constraint"))?;
         if constraints.len() <= MAX_LISTED {
-            return constraints.iter().sorted().try_for_each(|&id| writeln!(out, "  {}", self.constraint(id, 4)));
+            for &id in constraints.iter().sorted() {
+                writeln!(out, "  {}", self.constraint(id, 4))?;
+            }
+            return Ok(());
         }
         let kind = |&id: &ConstraintId| (model[id].note(), model.constraint_file(id));
         let kinds = constraints.into_iter().sorted().into_group_map_by(kind);
@@ -141,7 +144,9 @@ impl Teller<'_> {
         let folds = if self.style.unfold { Vec::new() } else { fold::hidden(&shapes.collect_vec()) };
         let (width, mut next) = (steps.len().to_string().len(), 0);
         for fold in folds.into_iter().chain(std::iter::once(steps.len()..steps.len())) {
-            (next..fold.start).try_for_each(|at| self.write_step(at, width, out))?;
+            for at in next..fold.start {
+                self.write_step(at, width, out)?;
+            }
             if !fold.is_empty() {
                 let notice =
                     format!("… steps {} to {} go on in the same way (--unfold shows them)", fold.start + 1, fold.end);

@@ -78,7 +78,11 @@ impl<'a> Propagator<'a> {
 
     fn add_relation(&mut self, relation: &'a Relation) {
         match relation {
-            Relation::All(parts) => parts.iter().for_each(|part| self.add_relation(part)),
+            Relation::All(parts) => {
+                for part in parts {
+                    self.add_relation(part);
+                }
+            }
             Relation::Holds(expr) => self.add_test(expr),
             Relation::Clause(literals) => self.add_part(Terms::clause(literals), None),
             _ => self.add_part(Terms::list(relation.terms()), Some(relation)),
@@ -87,7 +91,11 @@ impl<'a> Propagator<'a> {
 
     fn add_test(&mut self, expr: &Expr) {
         match expr {
-            Expr::Apply(Op::And, operands) => operands.iter().for_each(|operand| self.add_test(operand)),
+            Expr::Apply(Op::And, operands) => {
+                for operand in operands {
+                    self.add_test(operand);
+                }
+            }
             _ => self.add_part(Terms::truth_of(expr), None),
         }
     }

@@ -159,7 +159,9 @@ fn regular(a: Arguments<'_>, symbols: ValueSet, targets: Vec<ValueSet>) -> Parse
 fn mdd(a: Arguments<'_>) -> Parsed<Constraint> {
     let (sources, labels, targets) = (a.ints(4)?, a.sets(5)?, a.ints(6)?);
     a.expect_parallel(&[sources.len(), labels.len(), targets.len()])?;
-    labels.iter().try_for_each(|label| a.context.budget.spend(label.len().try_into().unwrap_or(usize::MAX)))?;
+    for label in &labels {
+        a.context.budget.spend(label.len().try_into().unwrap_or(usize::MAX))?;
+    }
     let arcs = izip!(sources, &labels, targets).flat_map(|(from, label, to)| label.iter().map(move |v| (from, v, to)));
     Ok(Constraint::regular(a.terms(0)?, arcs, 1, [0])?)
 }

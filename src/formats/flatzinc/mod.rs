@@ -85,9 +85,13 @@ fn declare(program: &mut Program<'_>, model: &mut Model, budget: &Budget) -> Par
         model.alias(declaration.identifier, id);
         ids.push(id);
     }
-    aliases.iter().for_each(|(name, variable)| model.alias(name, ids[*variable]));
+    for (name, variable) in &aliases {
+        model.alias(name, ids[*variable]);
+    }
     let terms: Vec<Expr> = ids.into_iter().map(Expr::Var).collect();
-    program.arrays.iter().for_each(|array| model.declare_array(array.layout(&terms)));
+    for array in &program.arrays {
+        model.declare_array(array.layout(&terms));
+    }
     Ok(terms)
 }
 

@@ -93,7 +93,9 @@ impl<'a> Parser<'a, '_> {
             (None, Some(value)) => self.restrict(&value, &declared).map(|()| value)?,
             (Some(length), Some(Value::Array(cells))) if cells.len() as u64 == length => {
                 self.budget.spend(cells.len())?;
-                cells.iter().try_for_each(|cell| self.restrict(cell, &declared))?;
+                for cell in cells.iter() {
+                    self.restrict(cell, &declared)?;
+                }
                 if let Some(index_sets) = index_sets.filter(|_| length > 0) {
                     self.program.arrays.push(NamedArray::new(identifier.into(), &index_sets, cells.clone())?);
                 }

@@ -92,7 +92,9 @@ impl Compiler {
     fn run(&mut self, flags: &[&str]) -> Result<(String, Vec<Message>), Error> {
         let mut command = Command::new(PROGRAM);
         command.current_dir(&self.folder).args(["--json-stream", "--solver", SOLVER]).args(flags);
-        self.search_path.iter().for_each(|folder| _ = command.arg("-I").arg(folder));
+        for folder in &self.search_path {
+            command.arg("-I").arg(folder);
+        }
         let output = output_of(command.args(&self.inputs), self.sources.main_name())?;
         let [stdout, stderr] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
         let (errors, warnings): (Vec<_>, Vec<_>) =

@@ -49,7 +49,9 @@ pub fn rebuild(
             builder.declare(variable, names)?;
         }
     }
-    names.arrays.iter().for_each(|array| builder.model.declare_array(array.layout(&builder.terms)));
+    for array in &names.arrays {
+        builder.model.declare_array(array.layout(&builder.terms));
+    }
 
     let uses = calls.iter().flat_map(|call| &call.arguments).flat_map(Value::variables).counts();
     let mut pieces = Vec::new();
@@ -104,7 +106,9 @@ impl Builder<'_> {
         let trail = Trail::read(&declaration.annotations, self.sources);
         let id = self.variable(declaration, names, &trail).and_then(|variable| Ok(self.model.declare(variable)?));
         let id = id.map_err(|fault| self.blame(fault, &trail))?;
-        names.iter().for_each(|name| self.model.alias(&name.text, id));
+        for name in names {
+            self.model.alias(&name.text, id);
+        }
         self.terms[at] = id.into();
         Ok(id)
     }

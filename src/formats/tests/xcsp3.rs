@@ -100,8 +100,12 @@ fn operators() {
         and(lt(1,2),le(2,2),ge(2,2),gt(2,1)) in(2,set(x[1],x[2])) notin(2,set()) notin(0,set(x[1],x[2])) not(0)";
     let falsehoods = "eq(div(1,x[0]),0) ne(div(1,x[0]),0) eq(mod(1,0),1) notin(div(1,0),set(x[1],x[2])) eq(1,1,2) \
         ne(1,2,1) iff(0,0,1) xor(1,1,0) in(1,set()) notin(1,set(1)) notin(1,set(1,2)) notin(2,set(x[1],x[2]))";
-    truths.split(' ').for_each(|expr| assert!(value(expr), "{expr}"));
-    falsehoods.split(' ').for_each(|expr| assert!(!value(expr), "{expr}"));
+    for expr in truths.split(' ') {
+        assert!(value(expr), "{expr}");
+    }
+    for expr in falsehoods.split(' ') {
+        assert!(!value(expr), "{expr}");
+    }
 }
 
 #[test]

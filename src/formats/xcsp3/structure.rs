@@ -151,7 +151,9 @@ impl Unroller<'_> {
         if windows == 0 {
             template.element.ignore();
         }
-        tracks.iter().try_for_each(|track| self.budget.spend(track.collect.saturating_mul(windows)))?;
+        for track in &tracks {
+            self.budget.spend(track.collect.saturating_mul(windows))?;
+        }
         for at in 0..windows {
             let window = || tracks.iter().flat_map(|track| track.window(at));
             self.budget.spend(size_of_terms(window().map(|term| &term.expr)))?;
@@ -202,7 +204,12 @@ impl Unroller<'_> {
         };
         match reading {
             Reading::One(constraint) => post(constraint, own_id.map(str::to_owned).or_else(|| enclosure.next_id())),
-            Reading::Members(members) => members.into_iter().try_for_each(|member| post(member, enclosure.next_id())),
+            Reading::Members(members) => {
+                for member in members {
+                    post(member, enclosure.next_id())?;
+                }
+                Ok(())
+            }
         }
     }
 }

@@ -122,7 +122,9 @@ impl Declarations<'_> {
                     match reference {
                         "others" => choose(&mut others)?,
                         _ => {
-                            select(&array, reference)?.positions.iter().try_for_each(|&at| choose(&mut choices[at]))?
+                            for &at in &select(&array, reference)?.positions {
+                                choose(&mut choices[at])?;
+                            }
                         }
                     }
                 }

@@ -81,7 +81,9 @@ impl<'a> Element<'a> {
     /// Visits it and everything in it, without marking anything.
     pub fn walk(&self, visit: &mut impl FnMut(&Self, &str)) {
         visit(self, &self.text);
-        self.children.iter().for_each(|child| child.walk(visit));
+        for child in &self.children {
+            child.walk(visit);
+        }
     }
 
     /// Marks it and everything in it as read.
@@ -89,7 +91,9 @@ impl<'a> Element<'a> {
         self.walk(&mut |element, _| {
             element.is_read.set(true);
             element.text_is_read.set(true);
-            element.attributes.iter().for_each(|attribute| attribute.is_read.set(true));
+            for attribute in &element.attributes {
+                attribute.is_read.set(true);
+            }
         });
     }
 

@@ -112,7 +112,9 @@ fn propagate(network: &mut Network, strategy: &mut dyn Strategy) -> Result<Optio
     let wiring = network.wiring.clone();
     let revise = |arc: ArcId| Revise::new(wiring.targets(arc)[0], wiring.constraint(arc));
     let (mut pending, mut trace) = (vec![true; wiring.arcs().len()], Vec::new());
-    wiring.arcs().for_each(|arc| strategy.push(revise(arc), network));
+    for arc in wiring.arcs() {
+        strategy.push(revise(arc), network);
+    }
     loop {
         network.poll()?;
         let before = network.checkpoint();

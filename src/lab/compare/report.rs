@@ -55,10 +55,9 @@ type Series = indexmap::IndexMap<String, Vec<f64>>;
 
 fn series(comparisons: &[Comparison]) -> Series {
     let mut series = Series::new();
-    comparisons
-        .iter()
-        .flat_map(|comparison| &comparison.rows)
-        .for_each(|row| series.entry(label(row)).or_default().extend(row.ratio));
+    for row in comparisons.iter().flat_map(|comparison| &comparison.rows) {
+        series.entry(label(row)).or_default().extend(row.ratio);
+    }
     series.retain(|_, ratios| !ratios.is_empty());
     series
 }

@@ -67,7 +67,9 @@ impl fmt::Display for Circuit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "c -k {}\np circuit {}", self.k, self.inputs)?;
         for (kind, layer) in ["or", "and", "or"].iter().zip(&self.layers) {
-            layer.iter().try_for_each(|gate| writeln!(f, "{kind} {}", gate.iter().join(" ")))?;
+            for gate in layer {
+                writeln!(f, "{kind} {}", gate.iter().join(" "))?;
+            }
         }
         Ok(())
     }

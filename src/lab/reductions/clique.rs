@@ -118,7 +118,9 @@ impl Reduction for CliqueNetwork {
             }
             pair => matches!(pair, [Counter(_), Counter(_)]),
         })?;
-        x[..3].iter().try_for_each(|&other| sketch.equal(other, x[3]))?;
+        for &other in &x[..3] {
+            sketch.equal(other, x[3])?;
+        }
         Ok(sketch.model)
     }
 

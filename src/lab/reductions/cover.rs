@@ -35,7 +35,10 @@ impl SetCover {
 impl fmt::Display for SetCover {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{} {}\n{}", self.holders().len(), self.sets(), vec!["1"; self.sets()].join(" "))?;
-        self.holders().iter().try_for_each(|sets| writeln!(f, "{}\n{}", sets.len(), sets.iter().join(" ")))
+        for sets in self.holders() {
+            writeln!(f, "{}\n{}", sets.len(), sets.iter().join(" "))?;
+        }
+        Ok(())
     }
 }
 
@@ -97,9 +100,13 @@ impl Reduction for CoverNetwork {
         let mut sketch = Sketch::default();
         let (a, x) = (sketch.family("a", instance.sets(), [on])?, sketch.family("x", instance.sets(), 0..=1)?);
         let (y, z) = (sketch.family("y", n, 0..=1)?, sketch.family("z", n - 3, 0..=1)?);
-        a.iter().zip(&x).try_for_each(|(&a, &x)| sketch.relate([a, x], link))?;
+        for (&a, &x) in a.iter().zip(&x) {
+            sketch.relate([a, x], link)?;
+        }
         for (&y, sets) in y.iter().zip(instance.holders()) {
-            sets.iter().try_for_each(|set| sketch.relate([x[set - 1], y], link))?;
+            for set in sets {
+                sketch.relate([x[set - 1], y], link)?;
+            }
         }
         // What carries the first elements along: `y1` itself, then each `z`.
         let carry = [&y[..1], &z].concat();

@@ -17,7 +17,9 @@ impl DominatingSet {
             sets[a - 1].push(b);
             sets[b - 1].push(a);
         }
-        sets.iter_mut().for_each(|set| set.sort_unstable());
+        for set in &mut sets {
+            set.sort_unstable();
+        }
         HittingSet { elements: self.0.order(), sets }
     }
 }

@@ -136,7 +136,9 @@ fn set_cover(text: &str) -> Parsed<SetCover> {
     };
     let mut size = |what: &str| next(what).and_then(|(word, line)| number(word, line));
     let (elements, sets) = (size("the number of rows")?, size("the number of columns")?);
-    (0..sets).try_for_each(|_| size("a cost").map(drop))?;
+    for _ in 0..sets {
+        size("a cost")?;
+    }
     let mut holders = Vec::new();
     for _ in 0..elements {
         let count = next("the number of columns that cover a row").and_then(|(word, line)| number(word, line))?;

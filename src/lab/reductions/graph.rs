@@ -21,7 +21,9 @@ impl Graph {
     /// If an edge is a loop, or has an end that is no vertex.
     pub fn new(order: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Result<Self, Error> {
         let mut graph = Self { order, edges: BTreeSet::new() };
-        edges.into_iter().try_for_each(|(a, b)| graph.add_edge(a, b))?;
+        for (a, b) in edges {
+            graph.add_edge(a, b)?;
+        }
         Ok(graph)
     }
 
@@ -75,6 +77,9 @@ impl Graph {
 impl fmt::Display for Graph {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "p edge {} {}", self.order, self.edges.len())?;
-        self.edges().try_for_each(|(a, b)| writeln!(f, "e {a} {b}"))
+        for (a, b) in self.edges() {
+            writeln!(f, "e {a} {b}")?;
+        }
+        Ok(())
     }
 }

@@ -53,7 +53,9 @@ impl HittingSet {
             return Some(true);
         };
         let mut hits = vec![0; banned.len()];
-        unhit.iter().copied().flatten().filter(|&&member| !banned[member]).for_each(|&member| hits[member] += 1);
+        for &member in unhit.iter().copied().flatten().filter(|&&member| !banned[member]) {
+            hits[member] += 1;
+        }
         if stop() {
             return None;
         } else if hits.iter().k_largest(more).sum::<usize>() < unhit.len() {
@@ -74,7 +76,9 @@ impl HittingSet {
             chosen.pop();
             banned[member] = true;
         }
-        candidates.into_iter().for_each(|member| banned[member] = false);
+        for member in candidates {
+            banned[member] = false;
+        }
         Some(false)
     }
 }
@@ -82,7 +86,10 @@ impl HittingSet {
 impl fmt::Display for HittingSet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "p hs {} {}", self.elements, self.sets.len())?;
-        self.sets.iter().try_for_each(|set| writeln!(f, "{}", set.iter().join(" ")))
+        for set in &self.sets {
+            writeln!(f, "{}", set.iter().join(" "))?;
+        }
+        Ok(())
     }
 }
 
@@ -144,7 +151,9 @@ impl Reduction for HittingNetwork {
         let mut sketch = Sketch::default();
         sketch.spend((instance.elements as u64).saturating_mul(instance.sets.len() as u64))?;
         let (x, y) = (sketch.family("X", instance.elements, 0..=1)?, sketch.family("Y", instance.elements, [0])?);
-        x.iter().zip(y).try_for_each(|(&x, y)| sketch.equal(x, y))?;
+        for (&x, y) in x.iter().zip(y) {
+            sketch.equal(x, y)?;
+        }
         let indicators = instance
             .sets
             .iter()

@@ -106,7 +106,9 @@ fn rows(lists: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<Expr>
 /// The length that all the rows have.
 fn width<T>(name: &str, rows: &[Vec<T>]) -> Result<usize, Error> {
     let width = rows.first().map_or(0, Vec::len);
-    rows.iter().try_for_each(|row| expect_length(name, "terms in each list", row.len(), width))?;
+    for row in rows {
+        expect_length(name, "terms in each list", row.len(), width)?;
+    }
     Ok(width)
 }
 

@@ -68,7 +68,9 @@ impl Constraint {
     /// No two lists are equal, unless they equal one in `except`.
     pub(crate) fn all_different_lists(lists: &[Vec<Expr>], except: &[Vec<Expr>]) -> Result<Self, Error> {
         let length = width("allDifferent", lists)?;
-        except.iter().try_for_each(|tuple| expect_length("allDifferent", "values in a tuple", tuple.len(), length))?;
+        for tuple in except {
+            expect_length("allDifferent", "values in a tuple", tuple.len(), length)?;
+        }
         let size = lists.len() + size_of_terms(lists.iter().flatten());
         afford("allDifferent", lists.len().saturating_mul(1 + size_of_terms(except.iter().flatten())), size)?;
         let compare = |op: Op, a: &[Expr], b: &[Expr]| {

@@ -82,7 +82,9 @@ impl Constraint {
     ) -> Result<Self, Error> {
         let (items, sizes) = (expressions(items), expressions(sizes));
         let packing = Packing::new(&items, &sizes, loads.len(), 0)?;
-        loads.iter().try_for_each(|load| load.checked_size().map(drop))?;
+        for load in loads {
+            load.checked_size()?;
+        }
         let parts = indices(first, loads.len())?.zip(loads).map(|(bin, load)| load.on(packing.load(bin)));
         let definition = Self::conjunction(parts);
         for (op, name) in [(Op::Eq, "binLoads"), (Op::Le, "binLimits")] {

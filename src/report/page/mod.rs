@@ -42,8 +42,16 @@ pub fn write(story: &Story<'_>, style: Style, out: &mut impl Write) -> io::Resul
 fn make_printable(value: &mut Value) {
     match value {
         Value::String(text) => *text = printable(text).into_owned(),
-        Value::Array(items) => items.iter_mut().for_each(make_printable),
-        Value::Object(fields) => fields.values_mut().for_each(make_printable),
+        Value::Array(items) => {
+            for item in items {
+                make_printable(item);
+            }
+        }
+        Value::Object(fields) => {
+            for field in fields.values_mut() {
+                make_printable(field);
+            }
+        }
         _ => {}
     }
 }

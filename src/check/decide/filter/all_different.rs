@@ -104,7 +104,9 @@ fn strong_components<I: Iterator<Item = usize>>(
             None => {
                 let node = *node;
                 if let Some(from) = boundaries.pop_if(|b| node.is_some_and(|node| place[node] == Some(*b))) {
-                    unlabelled.drain(from..).for_each(|member| component[member] = node);
+                    for member in unlabelled.drain(from..) {
+                        component[member] = node;
+                    }
                 }
                 path.pop();
             }

@@ -130,7 +130,11 @@ impl Terms {
         match expr {
             Expr::Var(variable) => linear.variables.push((*variable, weight)),
             Expr::Apply(Op::Neg, operands) => self.collect(-weight, &operands[0], linear),
-            Expr::Apply(Op::Add, operands) => operands.iter().for_each(|operand| self.collect(weight, operand, linear)),
+            Expr::Apply(Op::Add, operands) => {
+                for operand in operands {
+                    self.collect(weight, operand, linear);
+                }
+            }
             Expr::Apply(Op::Sub, operands) => {
                 self.collect(weight, &operands[0], linear);
                 self.collect(-weight, &operands[1], linear);

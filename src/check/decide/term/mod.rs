@@ -222,7 +222,9 @@ fn push_down(kind: &Kind, target: &ValueSet, states: &mut [State], effort: &mut 
         Kind::Extremum(op, ref operands) => {
             let (low, high) = target.bounds().ok_or(Halt::Conflict)?;
             let bound = if op == Op::Min { at_least(low) } else { at_most(high) };
-            operands.iter().try_for_each(|&node| states[node].require(&bound))?;
+            for &node in operands {
+                states[node].require(&bound)?;
+            }
             let mut able = operands.iter().filter(|&&node| states[node].values.intersects(target));
             match (able.next(), able.next()) {
                 (Some(&only), None) => states[only].require(target),
