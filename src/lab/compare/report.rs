@@ -15,7 +15,7 @@ use crate::report::phrase::{counted, escape_markup, printable};
 pub enum Layout {
     /// A table for each case, and the mean ratios.
     #[default]
-    #[value(alias = "table")]
+    #[cfg_attr(feature = "cli", value(alias = "table"))]
     Text,
     /// A row for each sequence.
     Csv,
