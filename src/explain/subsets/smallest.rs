@@ -8,6 +8,7 @@ use crate::oracle::Oracle;
 impl Oracle {
     /// The places of a smallest subset of `soft` that is unsatisfiable with `hard`, if one has at most `most` members
     /// (Ignatiev, Previti, Liffiton and Marques-Silva, CP 2015).
+    #[cfg_attr(not(feature = "proof"), allow(dead_code, reason = "only proofs are minimised with it"))]
     pub fn smallest_core(&mut self, soft: &[Lit], hard: &[Lit], most: usize) -> Result<Option<Vec<usize>>, Stopped> {
         let (mut corrections, mut size) = (Branching::default(), 0);
         for _ in soft {
