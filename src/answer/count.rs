@@ -4,6 +4,9 @@
 //! weight, the rows that say "at least" give the *need* and those that say "at most" give the *room*. Most terms cancel.
 //! What is left of them is bounded by the domains: the terms on one variable together, since it takes one value, and
 //! any other term by itself. The count holds if the need exceeds the room even so.
+//!
+//! Terms are first taken apart at `+`, `-` and constant factors, unless they may be undefined: where `y` is 0,
+//! `x + 1 / y` counts as 0 and not as `x`.
 
 use crate::model::{ConstraintId, Expr};
 
@@ -61,14 +64,14 @@ pub enum Basis {
     /// Each term is the test `origin ∈ S` of a task, whose coefficient is at most the work that the task does from
     /// `start` to before `end`, wherever in `S` it begins. The work is at most `capacity` times the window's length.
     ///
-    /// Either a part of its one constraint is a `cumulative` that has these tasks, no shorter and no lower, and no more
-    /// capacity. Or the capacity and the heights are 1, and for each two tasks a part of one of its constraints rules
-    /// out that they overlap.
+    /// Either a part of one of its constraints is a `cumulative` that has these tasks, no shorter and no lower, and no
+    /// more capacity; two terms stand for the same task of it only if their sets are disjoint. Or the capacity and the
+    /// heights are 1, and for each two tasks a part of one of its constraints rules out that they overlap.
     #[non_exhaustive]
     Window {
         /// The first time in the window.
         start: i64,
-        /// The first time after it.
+        /// The first time after it, which is not before `start`.
         end: i64,
         /// The most work at any one time.
         capacity: i64,

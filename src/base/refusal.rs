@@ -53,6 +53,16 @@ pub enum Fault {
     WrongSolution,
     /// A claim was neither confirmed nor refuted, for lack of time or because its numbers are too large.
     Undecided,
+    /// A supposition or a case ends neither in a contradiction nor, if it is a case, in all that its step derives.
+    OpenBranch,
+    /// A step derives more than that its supposition is false.
+    NotSupposed,
+    /// It may be that none of a step's cases holds.
+    MissingCase,
+    /// A row of a count is malformed, or does not hold for the reason that it gives.
+    WrongRow,
+    /// The weighted sum of a count's rows is not shown to be impossible.
+    WrongSum,
 }
 
 impl CheckError {
@@ -68,6 +78,11 @@ impl CheckError {
     /// Adds a sentence on what may have led to it.
     pub(crate) fn with_hint(self, hint: &str) -> Self {
         Self { message: format!("{}. {hint}", self.message), ..self }
+    }
+
+    /// Says where in its step the fault lies.
+    pub(crate) fn within(self, place: &str) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
     }
 
     pub(crate) fn at_step(self, step: usize) -> Self {

@@ -1,6 +1,7 @@
 //! The rules for steps that use several constraints. Each is decided again from the constraints' meaning, with none of
 //! the encodings that found it.
 
+use hashbrown::HashSet;
 use itertools::Itertools;
 
 use super::cite;
@@ -10,52 +11,64 @@ use super::effort::{Effort, Undecided};
 use super::learning;
 use crate::answer::{Deduction, Derivation, Fact, Given, Source, StepStatus};
 use crate::base::refusal::{CheckError, Fault, ensure};
-use crate::model::{Model, Relation, ValueSet};
+use crate::model::{Assumption, Model, Relation, ValueSet};
 use crate::question::Goal;
 
 pub(super) fn check(derivation: &Derivation, mut effort: Effort<'_>) -> Result<(), CheckError> {
-    let Derivation { model, status, steps, solution, .. } = derivation;
+    let Derivation { model, goal, assumptions, status, givens, steps, solution, .. } = derivation;
     let replayable = solution.is_some() || *status == StepStatus::Explained;
     ensure!(
         replayable,
         Fault::NothingToReplay,
         "the answer has no steps and no solution, so there is nothing to replay"
     );
-    if let Goal::WhyNot(variable, _) = derivation.goal {
-        cite::known_variable(model, variable)?;
-    }
-    for assumption in &derivation.assumptions {
-        cite::known_variable(model, assumption.variable)?;
-    }
-    let mut shown = model.variables().map(|variable| model[variable].domain().clone()).collect_vec();
-    for given in &derivation.givens {
-        check_given(derivation, given)?;
-        apply(&given.fact, &mut shown);
-    }
+    let mut shown = start(model, *goal, assumptions, givens)?;
     let mut declared = Domains::declared(model);
     for (step, number) in steps.iter().zip(1..) {
-        check_step(model, step, &shown, &mut declared, &mut effort).map_err(|error| error.at_step(number))?;
+        check_citations(model, step, &shown).map_err(|error| error.at_step(number))?;
+        check_inference(model, step, &mut declared, &mut effort).map_err(|error| error.at_step(number))?;
         for fact in &step.derives {
             apply(fact, &mut shown);
         }
     }
     if let Some(solution) = solution {
-        return check_solution(derivation, solution);
+        return check_solution(model, *goal, assumptions, solution);
     }
     let refuted = steps.last().is_some_and(|step| step.derives.is_empty());
-    let removed = matches!(derivation.goal, Goal::WhyNot(variable, value) if !shown[variable.index()].contains(value));
+    let removed = matches!(*goal, Goal::WhyNot(variable, value) if !shown[variable].contains(value));
     ensure!(refuted || removed, Fault::GoalNotMet, "the steps end without reaching the goal");
     Ok(())
 }
 
-fn apply(fact: &Fact, shown: &mut [ValueSet]) {
-    shown[fact.variable.index()] = shown[fact.variable.index()].difference(&fact.removed);
+/// The domains that the givens leave, once they and the question are checked.
+pub(super) fn start(
+    model: &Model,
+    goal: Goal,
+    assumptions: &[Assumption],
+    givens: &[Given],
+) -> Result<Domains, CheckError> {
+    if let Goal::WhyNot(variable, _) = goal {
+        cite::known_variable(model, variable)?;
+    }
+    for assumption in assumptions {
+        cite::known_variable(model, assumption.variable)?;
+    }
+    let assumed = assumptions.iter().copied().collect();
+    let mut shown = Domains::declared(model);
+    for given in givens {
+        check_given(model, &assumed, given)?;
+        apply(&given.fact, &mut shown);
+    }
+    Ok(shown)
 }
 
-fn check_given(derivation: &Derivation, Given { source, fact }: &Given) -> Result<(), CheckError> {
-    let model = &derivation.model;
-    let Some(assumption) = derivation.assumptions.iter().find(|&&assumption| *source == Source::Assumption(assumption))
-    else {
+pub(super) fn apply(fact: &Fact, domains: &mut Domains) {
+    domains.restrict(fact.variable, &fact.removed.complement());
+}
+
+fn check_given(model: &Model, assumed: &HashSet<Assumption>, Given { source, fact }: &Given) -> Result<(), CheckError> {
+    let assumption = if let Source::Assumption(assumption) = source { assumed.get(assumption) } else { None };
+    let Some(assumption) = assumption else {
         return Err(Fault::NotAGiven.error("a given is not one of the assumptions"));
     };
     let rules_out = assumption.variable == fact.variable && !assumption.allowed().intersects(&fact.removed);
@@ -63,13 +76,8 @@ fn check_given(derivation: &Derivation, Given { source, fact }: &Given) -> Resul
     Ok(())
 }
 
-fn check_step(
-    model: &Model,
-    step: &Deduction,
-    shown: &[ValueSet],
-    declared: &mut Domains,
-    effort: &mut Effort<'_>,
-) -> Result<(), CheckError> {
+/// The step names only what the model has, and each of its reasons is shown.
+pub(super) fn check_citations(model: &Model, step: &Deduction, shown: &Domains) -> Result<(), CheckError> {
     for &constraint in &step.constraints {
         cite::known_constraint(model, constraint)?;
     }
@@ -77,7 +85,7 @@ fn check_step(
         cite::known_variable(model, fact.variable)?;
     }
     for fact in &step.because {
-        let founded = !shown[fact.variable.index()].intersects(&fact.removed);
+        let founded = !shown[fact.variable].intersects(&fact.removed);
         ensure!(
             founded,
             Fault::UnfoundedReason,
@@ -85,14 +93,14 @@ fn check_step(
             words(model, fact)
         );
     }
-    check_inference(model, step, declared, effort)
+    Ok(())
 }
 
-fn words(model: &Model, fact: &Fact) -> String {
+pub(super) fn words(model: &Model, fact: &Fact) -> String {
     format!("{} from {}", cite::values(model, fact.variable, &fact.removed), model[fact.variable].name())
 }
 
-fn check_inference(
+pub(super) fn check_inference(
     model: &Model,
     step: &Deduction,
     declared: &mut Domains,
@@ -101,11 +109,15 @@ fn check_inference(
     let relations = step.constraints.iter().map(|&constraint| &model[constraint].relation).collect_vec();
     declared.briefly(|domains| {
         for fact in &step.because {
-            domains.restrict(fact.variable, &fact.removed.complement());
+            apply(fact, domains);
         }
         if step.derives.is_empty() {
-            let empty = model.variables().any(|variable| domains[variable].is_empty());
+            let empty = step.because.iter().any(|fact| domains[fact.variable].is_empty());
             let refuted = if empty { Ok(true) } else { is_refuted(&relations, domains, effort) };
+            // This comes last, since a tree has too many contradictions to look at every variable for each.
+            if refuted != Ok(true) && model.variables().any(|variable| domains[variable].is_empty()) {
+                return Ok(());
+            }
             let refuted = refuted.map_err(|_| CheckError::undecided("the contradiction"))?;
             ensure!(
                 refuted,
@@ -131,7 +143,11 @@ fn check_inference(
 }
 
 /// Backtracking and clause learning take turns, on a budget that grows, since each is hopeless on some small problems.
-fn is_refuted(relations: &[&Relation], domains: &mut Domains, effort: &mut Effort<'_>) -> Result<bool, Undecided> {
+pub(super) fn is_refuted(
+    relations: &[&Relation],
+    domains: &mut Domains,
+    effort: &mut Effort<'_>,
+) -> Result<bool, Undecided> {
     let mut learning_may_help = true;
     for budget in (20..60).step_by(2).map(|power| 1_u64 << power) {
         if let Ok(solution) = effort
@@ -150,22 +166,20 @@ fn is_refuted(relations: &[&Relation], domains: &mut Domains, effort: &mut Effor
     Err(Undecided)
 }
 
-fn check_solution(derivation: &Derivation, solution: &[i64]) -> Result<(), CheckError> {
-    let model = &derivation.model;
+pub(super) fn check_solution(
+    model: &Model,
+    goal: Goal,
+    assumptions: &[Assumption],
+    solution: &[i64],
+) -> Result<(), CheckError> {
     ensure!(
         solution.len() == model.variables().len(),
         Fault::WrongSolution,
         "the solution lacks a value for each variable"
     );
-    let asked = if let Goal::WhyNot(variable, value) = derivation.goal {
-        Some((variable, ValueSet::single(value)))
-    } else {
-        None
-    };
+    let asked = if let Goal::WhyNot(variable, value) = goal { Some((variable, ValueSet::single(value))) } else { None };
     let declared = model.variables().map(|variable| (variable, model[variable].domain().clone()));
-    for (variable, allowed) in
-        declared.chain(derivation.assumptions.iter().map(|a| (a.variable, a.allowed()))).chain(asked)
-    {
+    for (variable, allowed) in declared.chain(assumptions.iter().map(|a| (a.variable, a.allowed()))).chain(asked) {
         let value = solution[variable.index()];
         ensure!(
             allowed.contains(value),

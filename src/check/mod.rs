@@ -8,6 +8,7 @@
 
 mod cite;
 mod completeness;
+mod count;
 mod decide;
 mod derivation;
 mod domains;
@@ -16,6 +17,7 @@ mod givens;
 mod learning;
 #[cfg(test)]
 mod random;
+mod reasoning;
 mod referee;
 mod replay;
 #[cfg(test)]
@@ -24,10 +26,12 @@ mod unary;
 
 use std::time::{Duration, Instant};
 
+#[allow(unused_imports, reason = "for the report of a count")]
+pub(crate) use self::count::{Leftover, Tally, tally};
 use self::effort::Effort;
 pub(crate) use self::referee::Referee;
 use self::replay::Replay;
-use crate::answer::{Answer, Derivation, Explanation, Status};
+use crate::answer::{Answer, Derivation, Explanation, Reasoning, Status};
 use crate::base::refusal::ensure;
 use crate::base::refusal::{CheckError, Fault};
 use crate::question::{Goal, Options};
@@ -38,8 +42,8 @@ pub(crate) const TIME_LIMIT: Duration = Duration::from_secs(60);
 ///
 /// It proves that every given is stated, that no removed value has a support, that each step's reasons suffice, and
 /// that the conclusion follows and meets the goal. With a bounded effort it also looks for values that a step should
-/// have removed. Of a derivation it proves each step, and tries any solution. It does not test that an answer is
-/// shortest, or that it derives all that every solution shares.
+/// have removed. Of a derivation or a reasoning it proves each step, and tries any solution. It does not test that an
+/// answer is shortest, or that it derives all that every solution shares.
 ///
 /// # Errors
 /// At the first rule that is broken, or the first claim that is still [undecided](CheckError::is_undecided) after a
@@ -66,7 +70,7 @@ pub fn check_with(answer: &impl Checkable, options: &Options) -> Result<(), Chec
     answer.check_until(&|| stop.is_due())
 }
 
-/// An [`Explanation`], a [`Derivation`] or an [`Answer`].
+/// An [`Explanation`], a [`Derivation`], a [`Reasoning`] or an [`Answer`].
 pub trait Checkable: sealed::Replayed {}
 
 impl<T: sealed::Replayed> Checkable for T {}
@@ -95,12 +99,18 @@ impl sealed::Replayed for Derivation {
     }
 }
 
+impl sealed::Replayed for Reasoning {
+    fn check_until(&self, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
+        reasoning::check(self, Effort::until(stop))
+    }
+}
+
 impl sealed::Replayed for Answer {
     fn check_until(&self, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
         match self {
             Self::Explanation(explanation) => explanation.check_until(stop),
             Self::Derivation(derivation) => derivation.check_until(stop),
-            Self::Reasoning(_) => Err(CheckError::undecided("a reasoning")),
+            Self::Reasoning(reasoning) => reasoning.check_until(stop),
         }
     }
 }

@@ -1,0 +1,98 @@
+//! Replays a tree of steps, depth first.
+//!
+//! At each step, `shown` has what the givens, the enclosing suppositions and the earlier steps leave of each domain.
+//! Leaving a branch undoes all that it added, so nothing leaks out of it.
+
+mod cases;
+mod suppose;
+
+use itertools::Itertools;
+
+use super::derivation::{apply, check_citations, check_inference, check_solution, start};
+use super::domains::Domains;
+use super::effort::Effort;
+use super::{cite, count};
+use crate::answer::{Branch, Deduction, Fact, Inference, Reasoning, Rule, StepStatus};
+use crate::base::refusal::{CheckError, Fault, ensure};
+use crate::model::Model;
+use crate::question::Goal;
+
+pub(super) fn check(reasoning: &Reasoning, effort: Effort<'_>) -> Result<(), CheckError> {
+    let Reasoning { model, goal, assumptions, status, givens, steps, solution, .. } = reasoning;
+    ensure!(
+        *status != StepStatus::Unknown,
+        Fault::NothingToReplay,
+        "the answer has no steps and no solution, so there is nothing to replay"
+    );
+    let shown = start(model, *goal, assumptions, givens)?;
+    let mut walk = Walk { model, shown, declared: Domains::declared(model), effort, path: Vec::new() };
+    walk.steps(steps).map_err(|error| walk.locate(error))?;
+    if *status == StepStatus::Satisfiable {
+        return check_solution(model, *goal, assumptions, solution.as_deref().unwrap_or_default());
+    }
+    let removed = matches!(*goal, Goal::WhyNot(variable, value) if !walk.shown[variable].contains(value));
+    ensure!(ends_in_contradiction(steps) || removed, Fault::GoalNotMet, "the steps end without reaching the goal");
+    Ok(())
+}
+
+fn ends_in_contradiction(steps: &[Inference]) -> bool {
+    steps.last().is_some_and(|step| step.derives.is_empty())
+}
+
+struct Walk<'a> {
+    model: &'a Model,
+    shown: Domains,
+    /// A step is judged within these and the facts that it cites, not within all that is shown.
+    declared: Domains,
+    effort: Effort<'a>,
+    /// The numbers of the open steps and cases, from 1. An error leaves it at the place of the fault.
+    path: Vec<usize>,
+}
+
+impl Walk<'_> {
+    fn steps(&mut self, steps: &[Inference]) -> Result<(), CheckError> {
+        for (step, number) in steps.iter().zip(1..) {
+            self.path.push(number);
+            self.step(step)?;
+            self.path.pop();
+            for fact in &step.derives {
+                apply(fact, &mut self.shown);
+            }
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, step: &Inference) -> Result<(), CheckError> {
+        let plain = Deduction {
+            constraints: step.constraints.clone(),
+            because: step.because.clone(),
+            derives: step.derives.clone(),
+            cost: None,
+        };
+        check_citations(self.model, &plain, &self.shown)?;
+        for branch in step.branches() {
+            cite::known_variable(self.model, branch.supposed.variable)?;
+        }
+        match &step.rule {
+            Rule::Constraints => check_inference(self.model, &plain, &mut self.declared, &mut self.effort),
+            Rule::Suppose(branch) => suppose::check(self, step, branch),
+            Rule::Cases(branches) => cases::check(self, step, branches),
+            Rule::Count(rows) => count::check(self.model, step, rows, &mut self.declared, &mut self.effort),
+        }
+    }
+
+    /// Replays a branch, and gives the first of the `wanted` facts that does not hold at its end.
+    fn branch<'f>(&mut self, branch: &Branch, wanted: &'f [Fact]) -> Result<Option<&'f Fact>, CheckError> {
+        let outside = self.shown.mark();
+        apply(&branch.supposed, &mut self.shown);
+        self.steps(&branch.steps)?;
+        let missing = wanted.iter().find(|fact| self.shown[fact.variable].intersects(&fact.removed));
+        self.shown.undo(outside);
+        Ok(missing)
+    }
+
+    fn locate(&self, error: CheckError) -> CheckError {
+        let error = error.at_step(self.path[0]);
+        if self.path.len() == 1 { error } else { error.within(&format!("at {}", self.path.iter().join("."))) }
+    }
+}
