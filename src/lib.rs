@@ -17,8 +17,9 @@
 //! |---|---|
 //! | read or build a model | [`Model::read`]; [`Model::new`], [`Constraint`] and [`Op`] |
 //! | set the question and the limits | [`Options`] |
+//! | explain any failure, by supposing and by counting | [`why`] |
 //! | find a shortest sequence of revises | [`explain`], or a [`Session`] for many questions |
-//! | go beyond propagation | [`steps`] |
+//! | find steps of several constraints, or explain a solution | [`steps`] |
 //! | show or save an answer | [`Explanation::write`] and [`Derivation::write`] |
 //! | open and replay a saved one | [`Answer::read`] and [`check`] |
 //! | call `revise` yourself | [`Network`] |
@@ -57,4 +58,4 @@ pub use model::{Assumption, Comparison, Condition, Constraint, ConstraintId, Exp
 pub use model::{Direction, Objective, Weight};
 pub use question::{BestStep, Costs, Goal, Grow, Method, Options, ProofVariant, Question, StepMethod};
 pub use report::{Format, Style, printable};
-pub use session::{Explainer, Session, classify, explain, steps};
+pub use session::{Explainer, Session, classify, explain, steps, why};

@@ -9,6 +9,7 @@ use wait4::Wait4;
 
 pub struct Run {
     pub seconds: f64,
+    #[allow(dead_code, reason = "not every benchmark reports memory")]
     pub megabytes: f64,
 }
 
@@ -22,6 +23,7 @@ pub fn wipeout(arguments: &[String], output: &Path) -> Run {
 }
 
 /// A top-level field of a saved answer, which has each on a line of its own.
+#[allow(dead_code, reason = "a benchmark may read the whole answer")]
 pub fn field(answer: &Path, name: &str) -> serde_json::Value {
     let prefix = format!("  \"{name}\": ");
     let lines = std::io::BufRead::lines(std::io::BufReader::new(File::open(answer).expect("a scratch file")));

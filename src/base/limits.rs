@@ -73,6 +73,12 @@ impl Stop {
         Self { deadline: self.deadline.into_iter().chain(deadline).min(), switches: self.switches.clone() }
     }
 
+    /// Also stops once this share of the time that is left has passed.
+    pub fn share(&self, share: f64) -> Self {
+        let now = Instant::now();
+        self.or_at(self.deadline.map(|deadline| now + deadline.saturating_duration_since(now).mul_f64(share)))
+    }
+
     /// Also stops when `switch` is thrown.
     pub fn or_on(&self, switch: &Cancel) -> Self {
         Self { deadline: self.deadline, switches: self.switches.iter().chain([switch]).cloned().collect() }

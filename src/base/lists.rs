@@ -32,6 +32,11 @@ impl<T: Copy> Lists<T> {
         self.starts.push(self.items.len() as u32);
     }
 
+    pub fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.items.clear();
+    }
+
     pub fn sort_each_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
         for ends in self.starts.windows(2) {
             self.items[ends[0] as usize..ends[1] as usize].sort_by_key(&key);

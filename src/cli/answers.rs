@@ -13,22 +13,22 @@ use crate::run::{AnswerFiles, Counting, Limits, ModelFiles, Question, cancel_on_
 use crate::{Exit, Failure, tell};
 
 #[derive(clap::Args)]
-struct Rendering {
+pub struct Rendering {
     /// How to write the answer
     #[arg(long, value_enum, default_value_t)]
     format: Format,
-    /// Show all that each step removes and leaves, not only what matters later
+    /// Show all that each step removes and leaves, long expressions whole, and every row of a sum
     #[arg(long)]
     all: bool,
-    /// Show every step of a long repetitive run
+    /// Show every step of a long repetitive run, and every one of like cases
     #[arg(long)]
     unfold: bool,
     #[command(flatten)]
-    output: Output,
+    pub output: Output,
 }
 
 impl Rendering {
-    fn style(&self) -> Style {
+    pub fn style(&self) -> Style {
         Style::from(self.format).all(self.all).unfold(self.unfold).colour(self.output.wants_colour())
     }
 }
@@ -60,23 +60,20 @@ impl Explain {
         })?;
         self.rendering.output.write(|out| explanation.write(self.rendering.style(), out))?;
         let status = explanation.status;
-        if status == Status::Consistent {
-            let save = if self.files.has_stream() { "save the input as FILE and " } else { "" };
-            tell("note", &format!("to go beyond propagation, {save}run: {}", self.steps_command()));
+        if status != Status::Explained {
+            point_to_why("to go beyond propagation", &self.files, &self.question);
         }
         // The process is about to end, and freeing a large model piece by piece takes a while.
         std::mem::forget((model, explanation));
         Ok(status.into())
     }
+}
 
-    /// The same question for `steps`, quoted for a shell.
-    fn steps_command(&self) -> String {
-        let words = ["wipeout".to_owned(), "steps".to_owned()]
-            .into_iter()
-            .chain(self.files.words())
-            .chain(self.question.words());
-        itertools::join(words.map(|word| shell_words::quote(&word).into_owned()), " ")
-    }
+/// Advises the same question for `why`, quoted for a shell.
+fn point_to_why(purpose: &str, files: &ModelFiles, question: &Question) {
+    let words = ["wipeout", "why"].map(String::from).into_iter().chain(files.words()).chain(question.words());
+    let save = if files.has_stream() { "save the input as FILE and " } else { "" };
+    tell("note", &format!("{purpose}, {save}run: {}", shell_words::join(words)));
 }
 
 #[derive(clap::Args)]
@@ -140,11 +137,10 @@ impl Steps {
             Ok::<_, Failure>(Session::new(&model).steps(&self.question.add_to(options, &model)?)?)
         })?;
         self.rendering.output.write(|out| derivation.write(self.rendering.style(), out))?;
-        Ok(match derivation.status {
-            StepStatus::Explained => Exit::Done,
-            StepStatus::Satisfiable => Exit::Nothing,
-            _ => Exit::Limit,
-        })
+        if derivation.status == StepStatus::Unknown && !self.solution {
+            point_to_why("to argue by supposing and by counting", &self.files, &self.question);
+        }
+        Ok(derivation.status.into())
     }
 
     fn note_unused_flags(&self) {
@@ -187,6 +183,7 @@ impl Check {
             Answer::Derivation(derivation) if derivation.solution.is_some() => {
                 "the solution satisfies every constraint, and every step holds"
             }
+            Answer::Reasoning(reasoning) if reasoning.solution.is_some() => "the solution satisfies every constraint",
             _ => "every step holds, and the goal is reached",
         };
         output::print(|out| writeln!(out, "Valid: {verdict}."))?;

@@ -4,12 +4,13 @@ mod answers;
 mod lab;
 mod output;
 mod run;
+mod why;
 
 use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use wipeout::{Error, Status, printable};
+use wipeout::{Error, Status, StepStatus, printable};
 
 /// Explains why a constraint model has no solution, or why a value is impossible.
 #[derive(Parser)]
@@ -25,6 +26,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Explain why there is no solution, or why a value is impossible; else give a solution
+    #[command(after_help = "Example:\n  wipeout why examples/zebra.xml --why-not 'zebra=1'")]
+    Why(why::Why),
     /// Find a shortest sequence of revises that empties a domain
     #[command(after_help = "Example:\n  wipeout explain examples/zebra.xml --split-all-different --why-not 'kools=2'")]
     Explain(answers::Explain),
@@ -73,6 +77,16 @@ impl From<Status> for Exit {
     }
 }
 
+impl From<StepStatus> for Exit {
+    fn from(status: StepStatus) -> Self {
+        match status {
+            StepStatus::Explained => Self::Done,
+            StepStatus::Satisfiable => Self::Nothing,
+            _ => Self::Limit,
+        }
+    }
+}
+
 /// Why a command did not finish.
 #[derive(Debug, thiserror::Error)]
 enum Failure {
@@ -87,6 +101,7 @@ enum Failure {
 fn main() -> ExitCode {
     let start = Instant::now();
     let result = match Arguments::parse().command {
+        Command::Why(why) => why.run(start),
         Command::Explain(explain) => explain.run(start),
         Command::Steps(steps) => steps.run(start),
         Command::Show(show) => show.run(),

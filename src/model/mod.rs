@@ -2,6 +2,7 @@
 
 mod assumption;
 mod constraint;
+mod excerpt;
 mod expr;
 mod globals;
 mod infix;
@@ -21,6 +22,9 @@ use hashbrown::HashMap;
 pub use self::assumption::{Assumption, Comparison};
 pub(crate) use self::constraint::{Argument, Block, Classes, Notation};
 pub use self::constraint::{Condition, Constraint, ConstraintId, Weight};
+pub(crate) use self::constraint::{Argument, Block, Notation};
+pub use self::constraint::{Condition, Constraint, ConstraintId};
+pub(crate) use self::excerpt::Excerpt;
 pub use self::expr::{Expr, Op};
 pub(crate) use self::expr::{Overflow, combine};
 pub(crate) use self::globals::{Rank, chain, pairwise, size_of_terms, weighted_sum};

@@ -8,8 +8,8 @@ use std::fmt;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-pub use self::once::{Explainer, classify, explain, steps};
-use crate::answer::{Classification, Derivation, Explanation, Status};
+pub use self::once::{Explainer, classify, explain, steps, why};
+use crate::answer::{Classification, Derivation, Explanation, Reasoning, Status};
 use crate::check::sealed::Replayed;
 use crate::explain::{Parts, shortest};
 use crate::model::Model;
@@ -60,6 +60,16 @@ impl Session {
         &self.model
     }
 
+    /// Explains why the model has no solution, or why a value is impossible, as a person would: by a chain of
+    /// deductions where that suffices, and otherwise by supposing and by counting. If there is a solution, it gives one.
+    /// The checker has replayed the answer.
+    ///
+    /// # Errors
+    /// If the options do not fit the model, or the checker refuses the answer.
+    pub fn why(&mut self, options: &Options) -> Result<Reasoning, Error> {
+        crate::explain::steps::why(self.step_parts(options)?, options)
+    }
+
     /// Finds a shortest sequence of revises that reaches the goal, and has the checker replay it.
     ///
     /// # Errors
@@ -78,8 +88,7 @@ impl Session {
     /// # Errors
     /// If the options do not fit the model, or the checker refuses the answer.
     pub fn steps(&mut self, options: &Options) -> Result<Derivation, Error> {
-        let view = if options.steps.blocks { View::BlocksMerged } else { View::AsWritten };
-        crate::explain::steps::steps(self.parts(view, options)?, options)
+        crate::explain::steps::steps(self.step_parts(options)?, options)
     }
 
     /// Describes the model under the assumptions, `split_all_different` and `count_unary` of `options`.
@@ -93,6 +102,12 @@ impl Session {
     /// The parts on which the question's revises are counted.
     pub(crate) fn revise_parts(&mut self, options: &Options) -> Result<&mut Parts, Error> {
         let view = if options.question.split_all_different { View::AllDifferentSplit } else { View::AsWritten };
+        self.parts(view, options)
+    }
+
+    /// The parts on which the question's steps are counted.
+    fn step_parts(&mut self, options: &Options) -> Result<&mut Parts, Error> {
+        let view = if options.steps.blocks { View::BlocksMerged } else { View::AsWritten };
         self.parts(view, options)
     }
 

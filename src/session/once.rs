@@ -2,9 +2,17 @@
 
 use super::{Session, checked};
 use crate::Error;
-use crate::answer::{Classification, Derivation, Explanation};
+use crate::answer::{Classification, Derivation, Explanation, Reasoning};
 use crate::model::Model;
 use crate::question::Options;
+
+/// [`Session::why`], for one question.
+///
+/// # Errors
+/// As [`Session::why`].
+pub fn why(model: &Model, options: &Options) -> Result<Reasoning, Error> {
+    Session::new(model).why(options)
+}
 
 /// [`Session::explain`], for one question.
 ///

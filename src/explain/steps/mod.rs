@@ -2,15 +2,19 @@
 
 mod auto;
 mod consequences;
+mod count;
 mod facts;
 mod ocus;
 #[cfg(feature = "proof")]
 mod proof;
+mod suppose;
 mod tidy;
+mod why;
 
 use std::time::{Duration, Instant};
 
 use self::consequences::MAX_ATOMS;
+pub use self::why::why;
 use super::Parts;
 use crate::answer::{Deduction, Derivation, StepStatus};
 use crate::base::limits::{Halt, Stop};
@@ -29,7 +33,7 @@ pub fn steps(parts: &mut Parts, options: &Options) -> Result<Derivation, Error> 
     let task = Task::new(parts.model.clone(), options)?;
     let answer = match (task.immediate(), task.method) {
         (Some(steps), _) => task.checked(Found::Steps { steps, optimal: true }),
-        (None, StepMethod::Auto) => auto::run(&task, parts),
+        (None, StepMethod::Auto) => auto::run(&task, parts, auto::Ambition::BOUNDLESS),
         (None, StepMethod::Ocus) => ocus::run(&task, parts).and_then(|found| task.checked(found)),
         #[cfg(feature = "proof")]
         (None, StepMethod::Proof) => proof::run(&task, parts).and_then(|found| task.checked(found)),
@@ -41,14 +45,12 @@ pub fn steps(parts: &mut Parts, options: &Options) -> Result<Derivation, Error> 
     match answer {
         Ok(derivation) => Ok(derivation),
         Err(Halt::Stopped) => Ok(task.blank()),
-        Err(Halt::Failed(Error::Check(refusal))) if task.has_unbounded_variable() => Err(refusal
-            .with_hint("Unbounded variables are searched only so far, which may be the cause: give them bounds")
-            .into()),
-        Err(Halt::Failed(error)) => Err(error),
+        Err(Halt::Failed(error)) => Err(task.with_hint(error)),
     }
 }
 
 /// What a method is asked to do.
+#[derive(Clone)]
 struct Task<'a> {
     /// With its blocks merged, if that was asked for.
     model: Model,
@@ -113,9 +115,14 @@ impl<'a> Task<'a> {
             .map(|step| vec![step])
     }
 
+    /// The variable and the value asked about.
+    fn asked(&self) -> Option<(VarId, i64)> {
+        if let Goal::WhyNot(variable, value) = self.goal { Some((variable, value)) } else { None }
+    }
+
     /// The largest magnitude in the question.
     fn largest_named(&self) -> i64 {
-        let asked = if let Goal::WhyNot(_, value) = self.goal { value.abs() } else { 0 };
+        let asked = self.asked().map_or(0, |(_, value)| value.abs());
         self.assumptions.iter().map(|assumption| assumption.value.abs()).fold(asked, i64::max)
     }
 
@@ -124,8 +131,15 @@ impl<'a> Task<'a> {
         parts.oracle(self.largest_named(), &self.stop)
     }
 
-    fn has_unbounded_variable(&self) -> bool {
-        self.start.iter().any(|domain| !domain.is_bounded())
+    /// Adds to a refusal by the checker that an unbounded variable may be its cause.
+    fn with_hint(&self, error: Error) -> Error {
+        match error {
+            Error::Check(refusal) if self.start.iter().any(|domain| !domain.is_bounded()) => {
+                let hint = "Unbounded variables are searched only so far, which may be the cause: give them bounds";
+                refusal.with_hint(hint).into()
+            }
+            _ => error,
+        }
     }
 
     /// The variables of which OCUS derives facts.

@@ -30,22 +30,26 @@ const IMPROVING_WHEN_STALE: u64 = 160;
 const SEARCHING_FORWARD: u64 = 8;
 const SEARCHING_FORWARD_WHEN_AHEAD: u64 = 1;
 
-/// Works on both bounds from the explanation `start`, until it is stopped, as it is when they meet.
+/// Works on both bounds from the explanation `start`, until it is stopped, as it is when they meet, or out of patience.
 pub fn prove(
     space: &mut Workspace,
     bounds: &Bounds<'_>,
     start: Vec<ArcId>,
     forward: Option<Forward>,
     threads: usize,
+    patience: u64,
 ) -> Result<(), Stopped> {
     space.gate.last_is_free = start.iter().any(|&arc| space.network.wiring.is_wide(arc));
-    let mut crew = Crew { improver: Improver::new(start), prover: Prover::new(space), forward };
-    crew.work(space, bounds, if threads > 1 { SOLO_WORK } else { u64::MAX })?;
+    let mut crew = Crew { improver: Improver::new(start), prover: Prover::new(space), forward, patience };
+    if threads == 1 {
+        return crew.work(space, bounds, u64::MAX);
+    }
+    crew.work(space, bounds, SOLO_WORK)?;
     std::thread::scope(|scope| {
         for _ in 1..threads.min(MAX_THREADS) {
             let mut own = space.clone();
             own.rng = space.rng.fork();
-            let mut other = Crew { improver: crew.improver.clone(), prover: Prover::new(&mut own), forward: None };
+            let mut other = Crew { improver: crew.improver.clone(), prover: Prover::new(&mut own), forward: None, patience };
             // If the system has no thread to give, the others do without.
             _ = std::thread::Builder::new().spawn_scoped(scope, move || other.work(&mut own, bounds, u64::MAX));
         }
@@ -58,6 +62,7 @@ struct Crew {
     improver: Improver,
     prover: Prover,
     forward: Option<Forward>,
+    patience: u64,
 }
 
 /// What each task has been charged.
@@ -90,7 +95,7 @@ impl Crew {
         let mut last = Improvement { upper: bounds.upper(), work: 0, attempts_since: 0 };
         loop {
             let done = space.network.work - start;
-            if done >= amount {
+            if done >= amount || done > self.patience.saturating_add(3 * last.work) {
                 return Ok(());
             }
             space.network.stop.poll()?;

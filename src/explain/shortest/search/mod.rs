@@ -31,8 +31,15 @@ pub enum Effort {
     Glance,
     /// The upper bound, until it stalls.
     Improve,
+    /// Both bounds, until they meet, or until the upper one has stood for this much work and twice the work before.
+    Prove { threads: usize, patience: u64 },
+}
+
+impl Effort {
     /// Both bounds, until they meet.
-    Prove { threads: usize },
+    pub fn to_the_end(threads: usize) -> Self {
+        Self::Prove { threads, patience: u64::MAX }
+    }
 }
 
 pub struct Found {
@@ -67,9 +74,9 @@ pub fn search(
         _ = match effort {
             Effort::Glance => Ok(()),
             Effort::Improve => upper::improve_until_stalled(space, &bounds, start),
-            Effort::Prove { threads } => {
+            Effort::Prove { threads, patience } => {
                 let forward = Forward::new(space, constraints);
-                crew::prove(space, &bounds, start, forward, threads)
+                crew::prove(space, &bounds, start, forward, threads, patience)
             }
         };
     }

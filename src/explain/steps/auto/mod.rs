@@ -22,10 +22,25 @@ const FIRST_BUDGET: u64 = 1 << 20;
 /// The checker's polls that are worth one unit of the oracle's work.
 const WORK_PER_POLL: u64 = 2000;
 
+/// How far to go.
+#[derive(Clone, Copy)]
+pub struct Ambition {
+    /// The most constraints in a step that would be of use.
+    pub largest_step: usize,
+    /// The oracle's work in the last turn.
+    pub last_budget: u64,
+    /// As for [`Effort::Prove`].
+    pub patience: u64,
+}
+
+impl Ambition {
+    pub const BOUNDLESS: Self = Self { largest_step: usize::MAX, last_budget: u64::MAX, patience: u64::MAX };
+}
+
 /// Returns an answer that has been checked.
-pub fn run(task: &Task<'_>, parts: &mut Parts) -> Result<Derivation, Halt> {
-    let mut run =
-        Run { task, lemmas: Lemmas::new(task, parts), best: None, unchecked: None, floor: 1, budget: FIRST_BUDGET };
+pub fn run(task: &Task<'_>, parts: &mut Parts, ambition: Ambition) -> Result<Derivation, Halt> {
+    let lemmas = Lemmas::new(task, parts);
+    let mut run = Run { task, ambition, lemmas, best: None, unchecked: None, floor: 1, budget: FIRST_BUDGET };
     let outcome = run.improve();
     match (outcome, run.best) {
         (Ok(Some(solution)), _) => task.checked(Found::Solution(solution)),
@@ -37,6 +52,7 @@ pub fn run(task: &Task<'_>, parts: &mut Parts) -> Result<Derivation, Halt> {
 
 struct Run<'a> {
     task: &'a Task<'a>,
+    ambition: Ambition,
     lemmas: Lemmas<'a>,
     best: Option<Derivation>,
     /// A simpler one that the checker has not yet had the time to decide.
@@ -57,10 +73,13 @@ impl Run<'_> {
 
     /// Returns a solution, if that is the answer.
     fn improve(&mut self) -> Result<Option<Vec<i64>>, Halt> {
-        // The size of a step that refutes the whole model, once one is known.
-        let mut ceiling = None;
+        // The size of a step that refutes the whole model, once one is known, or else the least size that is of no use.
+        let mut ceiling = self.ambition.largest_step.checked_add(1);
         while self.largest().is_none_or(|largest| largest > self.floor) {
             self.task.stop.poll()?;
+            if self.floor > self.ambition.largest_step || self.budget > self.ambition.last_budget {
+                return Ok(None);
+            }
             let settled = self.attempt(self.floor)?;
             if self.best.is_none() && ceiling.is_none() {
                 match self.on_budget(|lemmas| lemmas.decide())? {
@@ -146,7 +165,7 @@ impl Run<'_> {
             before = length(self);
             self.cut_short(size)?;
         }
-        let effort = Effort::Prove { threads: self.task.options.threads };
+        let effort = Effort::Prove { threads: self.task.options.threads, patience: self.ambition.patience };
         let lower_bound = if length(self) > 1 { self.search(size, effort)? } else { 1 };
         if let Some(best) = &mut self.best {
             // Only where every revise is exact are the moves all the steps that there could be.

@@ -1,0 +1,105 @@
+//! Propagation that remembers what each constraint changed, so that a failure can be traced back.
+
+use hashbrown::HashSet;
+
+use crate::base::limits::Stopped;
+use crate::base::lists::Lists;
+use crate::engine::{Agenda, ArcId, Network, Outcome};
+use crate::model::{ValueSet, VarId};
+
+/// The revises that one propagation may take beyond a few for each constraint. More are a sign of creeping bounds.
+const SPARE_REVISES: usize = 2000;
+const REVISES_PER_CONSTRAINT: usize = 8;
+
+/// How a propagation ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Propagated {
+    /// It reached the network's goal.
+    Goal,
+    Fixpoint,
+    /// It was cut short, since it went on and on.
+    Creeping,
+}
+
+/// A network whose arcs are whole constraints, and the trace of its last propagation.
+pub struct Propagator {
+    pub network: Network,
+    agenda: Agenda,
+    /// The arcs that pruned, in order.
+    pub trace: Vec<ArcId>,
+    /// The variables that each of them changed.
+    changes: Lists<VarId>,
+}
+
+impl Propagator {
+    pub fn new(network: Network) -> Self {
+        Self { agenda: Agenda::new(&network), network, trace: Vec::new(), changes: Lists::default() }
+    }
+
+    /// Propagates every constraint.
+    pub fn propagate_all(&mut self) -> Result<Propagated, Stopped> {
+        for bundle in self.network.wiring.bundles() {
+            self.agenda.push(bundle);
+        }
+        self.run()
+    }
+
+    /// Keeps a variable to some of its values, of which it must have one, and propagates that.
+    pub fn propagate_from(&mut self, variable: VarId, values: &ValueSet) -> Result<Propagated, Stopped> {
+        let before = self.network.checkpoint();
+        self.network.restrict(variable, values);
+        self.agenda.wake(&self.network, before, |_| true);
+        self.run()
+    }
+
+    fn run(&mut self) -> Result<Propagated, Stopped> {
+        self.trace.clear();
+        self.changes.clear();
+        let ending = self.sweep_agenda();
+        self.agenda.clear();
+        ending
+    }
+
+    fn sweep_agenda(&mut self) -> Result<Propagated, Stopped> {
+        let most_revises = SPARE_REVISES + REVISES_PER_CONSTRAINT * self.network.wiring.arcs().len();
+        while let Some(bundle) = self.agenda.pop() {
+            self.network.poll()?;
+            let before = self.network.checkpoint();
+            let mut pruner = None;
+            let outcome = self.network.sweep(bundle, |arc, _| {
+                pruner = Some(arc);
+                true
+            });
+            let Some(arc) = pruner else { continue };
+            self.trace.push(arc);
+            self.changes.push(self.network.domains.changed_since(before));
+            if outcome == Outcome::Goal {
+                return Ok(Propagated::Goal);
+            } else if self.trace.len() > most_revises {
+                return Ok(Propagated::Creeping);
+            }
+            self.agenda.wake(&self.network, before, |_| true);
+        }
+        Ok(Propagated::Fixpoint)
+    }
+
+    /// After a failure, the part of the trace that changed a variable which led to it.
+    pub fn cone(&self) -> Vec<ArcId> {
+        let wiring = &self.network.wiring;
+        let mut read = HashSet::new();
+        let mut cone = Vec::new();
+        for (at, &arc) in self.trace.iter().enumerate().rev() {
+            if cone.is_empty() || self.changes.get(at).iter().any(|variable| read.contains(variable)) {
+                read.extend(wiring.targets(arc).iter().copied());
+                cone.push(arc);
+            }
+        }
+        cone.reverse();
+        cone
+    }
+
+    /// The current domain of every variable.
+    pub fn domains(&self) -> Vec<ValueSet> {
+        self.network.model().variables().map(|variable| self.network.domain(variable)).collect()
+    }
+}

@@ -1,0 +1,60 @@
+//! Where propagation suffices: the fewest steps, each of which applies one constraint to all its variables.
+
+use itertools::Itertools;
+
+use super::best::Best;
+use super::ground::Ground;
+use crate::base::limits::Halt;
+use crate::engine::ArcId;
+use crate::explain::shortest::search::{self, Effort, Workspace};
+use crate::explain::steps::Task;
+use crate::explain::steps::suppose::{Move, Plan};
+
+/// The landmark search's patience, which is a few seconds.
+const PATIENCE: u64 = 1 << 27;
+/// A chain is repetitive if it has more steps than this, and more than so many for each of its constraints.
+const LONG_CHAIN: usize = 20;
+const USES_PER_CONSTRAINT: usize = 3;
+/// The work allowed to the count that may replace a repetitive chain.
+const COUNT_WORK: u64 = 1 << 23;
+
+/// Offers the shortest chain to be found, if propagation reaches the goal.
+pub fn offer_shortest(task: &Task<'_>, whole: &mut Ground, best: &mut Best<'_>) -> Result<(), Halt> {
+    let mut network = whole.propagator.network.clone();
+    network.goal = task.goal;
+    let all_exact = network.wiring.filtered.is_empty();
+    let mut space = Workspace::new(network, task.options.seed);
+    let constraints = task.model.constraints().collect_vec();
+    let mut offer = |arcs: Vec<ArcId>, best: &mut Best<'_>| {
+        let plan: Plan = arcs.into_iter().map(Move::Apply).collect();
+        whole.justify(&plan).map_or(Ok(false), |justified| best.offer(justified.steps))
+    };
+
+    let Ok(first) = search::search(&mut space, &constraints, usize::MAX, Effort::Glance, &|_| {}) else { return Ok(()) };
+    let arcs = first.steps.unwrap_or_default();
+    let used = arcs.iter().map(|&arc| space.network.wiring.constraint(arc)).sorted_unstable().dedup().collect_vec();
+    // Bounds that creep round a cycle are one sum.
+    if arcs.len() > LONG_CHAIN.max(USES_PER_CONSTRAINT * used.len())
+        && let Some(steps) = Ground::conflict(task, used).count(COUNT_WORK)?
+        && best.offer(steps)?
+    {
+        return Ok(());
+    }
+    let (length, mut lower_bound) = (arcs.len(), first.lower_bound);
+    offer(arcs, best)?;
+
+    let effort = Effort::Prove { threads: task.options.threads, patience: PATIENCE };
+    let report = |progress| task.options.report(progress);
+    if lower_bound < length
+        && let Ok(found) = search::search(&mut space, &constraints, length, effort, &report)
+    {
+        lower_bound = found.lower_bound;
+        if let Some(arcs) = found.steps {
+            offer(arcs, best)?;
+        }
+    }
+    // Only where every revise is exact are the moves all the steps that there could be.
+    let least = if all_exact { lower_bound } else { 1 };
+    best.answer.optimal = best.answer.length().is_some_and(|length| length <= least);
+    Ok(())
+}

@@ -1,0 +1,71 @@
+//! Which of two explanations is easier to follow.
+//!
+//! First comes the hardest single step, measured in constraints. A tree of a hundred leaves and more is itself hard, and
+//! counts as a step of some size. Among equals, a level of nesting weighs as much as four times the leaves.
+
+use crate::answer::{Inference, Rule, all_steps, depth};
+
+/// A tree of more leaves is worse than steps of two constraints, and one of twice as many than steps of three.
+const READABLE_LEAVES: usize = 100;
+/// From there on, so many more leaves are as bad as one more constraint in a step.
+const LEAVES_PER_CONSTRAINT: usize = 200;
+/// The rows of a count that take as long to read as one step, since a report groups them.
+const ROWS_PER_STEP: usize = 4;
+
+/// Less is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Burden {
+    /// Twice the constraints of the hardest step. It is odd if the size of the tree decides.
+    hardness: usize,
+    length: usize,
+}
+
+impl Burden {
+    pub fn of(steps: &[Inference]) -> Self {
+        let (mut largest_step, mut leaves) = (1, 0);
+        for step in all_steps(steps) {
+            match &step.rule {
+                Rule::Constraints => {
+                    largest_step = largest_step.max(step.constraints.len());
+                    leaves += 1;
+                }
+                Rule::Count(rows) => {
+                    let heaviest = rows.iter().map(|row| row.weight).max().unwrap_or(1);
+                    leaves += 1 + rows.len() / ROWS_PER_STEP + heaviest.max(1).ilog2() as usize;
+                }
+                Rule::Suppose(_) | Rule::Cases(_) => {}
+            }
+        }
+        let depth = depth(steps);
+        let tree_hardness = match leaves {
+            _ if depth == 0 || leaves <= READABLE_LEAVES => 0,
+            _ if leaves <= 2 * READABLE_LEAVES => 5,
+            _ => 7 + 2 * ((leaves - 2 * READABLE_LEAVES) / LEAVES_PER_CONSTRAINT),
+        };
+        Self { hardness: tree_hardness.max(2 * largest_step), length: leaves.saturating_mul(4_usize.saturating_pow(depth as u32)) }
+    }
+
+    /// Whether each step has one constraint or is a count, and there are not too many.
+    pub fn is_light(self) -> bool {
+        self.hardness <= 2
+    }
+
+    /// The most constraints that a step without suppositions may have, and be no harder.
+    pub fn in_constraints(self) -> usize {
+        self.hardness / 2
+    }
+
+    /// The most leaves that a tree may have, and be no harder.
+    pub fn in_leaves(self) -> usize {
+        match self.hardness {
+            ..=4 => READABLE_LEAVES,
+            5 | 6 => 2 * READABLE_LEAVES,
+            hardness => 2 * READABLE_LEAVES + (hardness - 5) / 2 * LEAVES_PER_CONSTRAINT,
+        }
+    }
+
+    /// Whether shortening might make this the better of the two.
+    pub fn is_near(self, best: Self) -> bool {
+        self.hardness < best.hardness || (self.hardness <= best.hardness + 3 && self.length <= best.length.saturating_mul(3) / 2)
+    }
+}

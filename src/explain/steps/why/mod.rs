@@ -1,0 +1,177 @@
+//! `why`: picks the method, has a checked answer early, and improves it while that pays.
+//!
+//! Where propagation reaches the goal, the answer is the shortest [`chain`]. Otherwise counts and [`trees`] are tried,
+//! and if none is light, steps of several constraints. [`merit`] says which answer is kept. docs/why.md has the reasons.
+
+mod best;
+mod chain;
+mod conflict;
+mod ground;
+mod merit;
+mod trees;
+
+use self::best::Best;
+use self::ground::Ground;
+use self::trees::Trees;
+use super::auto::{self, Ambition};
+use super::suppose::Propagated;
+use super::{Task, facts};
+use crate::answer::{Inference, Reasoning, Rule, StepStatus};
+use crate::base::limits::Halt;
+use crate::engine::Grain;
+use crate::explain::Parts;
+use crate::explain::steps::count::Counter;
+use crate::model::{Excerpt, Relation};
+use crate::{Error, Options};
+
+/// The share of the time left that trees get before steps of several constraints are tried, and that those get then.
+const TREE_SHARE: f64 = 0.3;
+const PLAIN_SHARE: f64 = 0.75;
+/// The budget of the last round of trees, while there is no answer or a heavy one.
+const LAST_BUDGET: u64 = 1 << 26;
+/// The rounds in a row without a gain after which an answer stands.
+const IDLE_ROUNDS: usize = 2;
+/// The work allowed to a quick look for something better.
+const QUICK_WORK: u64 = 1 << 24;
+const PATIENCE: u64 = 1 << 22;
+
+/// Explains why the goal is reached, or finds a solution. The answer is checked.
+pub fn why(parts: &mut Parts, options: &Options) -> Result<Reasoning, Error> {
+    let task = Task::new(parts.model.clone(), options)?;
+    let mut best = Best::new(&task);
+    match explain(&task, parts, &mut best).and_then(|()| recount(&task, &mut best)) {
+        Ok(()) | Err(Halt::Stopped) => Ok(best.answer),
+        Err(Halt::Failed(error)) => Err(task.with_hint(error)),
+    }
+}
+
+fn explain(task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
+    if let Some(steps) = task.immediate() {
+        best.answer.optimal = best.offer(steps.into_iter().map(Inference::from).collect())?;
+        return Ok(());
+    }
+    let mut whole = Ground::whole(task, parts.network(Grain::Constraint).clone());
+    let ending = propagate(task, &mut whole)?;
+    if ending == Propagated::Creeping
+        && let Some(steps) = whole.count(16 * QUICK_WORK)?
+    {
+        best.offer(steps)?;
+    }
+    if ending != Propagated::Fixpoint && !best.is_good() {
+        chain::offer_shortest(task, &mut whole, best)?;
+    }
+    if best.is_good() {
+        return Ok(());
+    }
+
+    let has_filters = !whole.propagator.network.wiring.filtered.is_empty();
+    let mut trees = Trees::new(whole, task.options.seed);
+    within_share(task, TREE_SHARE, |task| grow(task, &mut trees, parts, best))?;
+    // A constraint whose revise is only a filter may do in one step what took a supposition.
+    if !best.is_good() || (has_filters && best.answer.depth() > 0) {
+        let share = if best.burden.is_some() { PLAIN_SHARE } else { 0.5 };
+        within_share(task, share, |task| offer_plain_steps(task, parts, best))?;
+    }
+    if !best.is_good() {
+        grow(task, &mut trees, parts, best)?;
+    }
+    if best.answer.status == StepStatus::Unknown {
+        offer_plain_steps(task, parts, best)?;
+    }
+    Ok(())
+}
+
+/// Whether propagation reaches the goal.
+fn propagate(task: &Task<'_>, whole: &mut Ground) -> Result<Propagated, Halt> {
+    let propagator = &mut whole.propagator;
+    let start = propagator.network.checkpoint();
+    let own_goal = std::mem::replace(&mut propagator.network.goal, task.goal);
+    let ending = propagator.propagate_all();
+    propagator.network.goal = own_goal;
+    propagator.network.undo(start);
+    Ok(ending?)
+}
+
+/// Runs a method for a share of the time that is left.
+fn within_share(task: &Task<'_>, share: f64, method: impl FnOnce(&Task<'_>) -> Result<(), Halt>) -> Result<(), Halt> {
+    match method(&Task { stop: task.stop.share(share), ..task.clone() }) {
+        Err(Halt::Stopped) => Ok(task.stop.poll()?),
+        result => result,
+    }
+}
+
+/// Tries counts and trees until that no longer pays.
+fn grow(task: &Task<'_>, trees: &mut Trees, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
+    trees.stop_on(&task.stop);
+    let mut idle_rounds = 0;
+    while !best.is_solved() && idle_rounds < IDLE_ROUNDS {
+        let before = best.burden;
+        trees.round(task, parts, best)?;
+        let has_gained = best.burden != before;
+        if best.is_good() || trees.budget >= LAST_BUDGET && best.burden.is_some() {
+            idle_rounds = if has_gained { 0 } else { idle_rounds + 1 };
+        } else if !has_gained {
+            trees.budget = trees.budget.saturating_mul(2);
+        }
+    }
+    Ok(())
+}
+
+/// Looks for steps without suppositions, which are no harder than the best so far.
+fn offer_plain_steps(task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
+    let ambition = Ambition {
+        largest_step: best.burden.map_or(usize::MAX, |burden| burden.in_constraints()),
+        last_budget: if best.is_good() { QUICK_WORK } else { u64::MAX },
+        patience: PATIENCE,
+    };
+    let derivation = match auto::run(task, parts, ambition) {
+        // The model is too large to encode.
+        Err(Halt::Failed(Error::Request(_))) if best.burden.is_some() => return Ok(()),
+        result => result?,
+    };
+    if let Some(values) = derivation.solution {
+        best.solve(values)?;
+    } else if derivation.status == StepStatus::Explained {
+        best.offer(derivation.steps.into_iter().map(Inference::from).collect())?;
+    }
+    Ok(())
+}
+
+/// Tells a closing step as a count where that shows why it holds: a reader cannot see that a `cumulative` fails.
+fn recount(task: &Task<'_>, best: &mut Best<'_>) -> Result<(), Halt> {
+    let steps = &best.answer.steps;
+    let Some(last) = steps.last().filter(|last| last.rule == Rule::Constraints && last.derives.is_empty()) else { return Ok(()) };
+    let is_opaque = match last.constraints[..] {
+        [] => false,
+        [only] => match &task.model[only].relation {
+            // Within a longer chain, the report names the variables that clash.
+            Relation::AllDifferent { terms, .. } => steps.len() == 1 && terms.len() > 2 && last.because.len() != 2,
+            Relation::Cumulative { .. } | Relation::All(_) => true,
+            Relation::Holds(test) => matches!(test, crate::Expr::Apply(crate::Op::And, _)),
+            _ => false,
+        },
+        _ => true,
+    };
+    if !is_opaque {
+        return Ok(());
+    }
+    let excerpt = Excerpt::new(&task.model, last.constraints.clone(), None);
+    let mut domains: Vec<_> = task.model.variables().map(|variable| task.model[variable].domain().clone()).collect();
+    for fact in &last.because {
+        facts::remove(&mut domains, fact);
+    }
+    let domains = excerpt.select(&domains);
+    if domains.iter().any(|domain| domain.is_empty()) {
+        return Ok(());
+    }
+    let Some(mut count) = Counter::new(&excerpt.model).refute(&domains, QUICK_WORK, &task.stop)? else { return Ok(()) };
+    ground::lift(std::slice::from_mut(&mut count), &excerpt);
+    // It keeps the step's reasons, so that no earlier step is left without a use.
+    count.because.clone_from(&last.because);
+    let (mut steps, optimal) = (steps.clone(), best.answer.optimal);
+    steps.pop();
+    steps.push(count);
+    best.replace(steps)?;
+    best.answer.optimal = optimal;
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! Where propagation stalls: attempts at a count or a tree, in rounds whose budget doubles.
+
+use fastrand::Rng;
+
+use super::best::Best;
+use super::conflict::{self, Verdict};
+use super::ground::Ground;
+use crate::base::limits::{Halt, Stop};
+use crate::explain::Parts;
+use crate::explain::steps::Task;
+use crate::explain::steps::suppose::Unrefuted;
+use crate::model::{ConstraintId, Relation};
+
+/// The work allowed to each task in the first round, which is some tens of milliseconds.
+const FIRST_BUDGET: u64 = 1 << 21;
+/// How many times that a count on the whole model may take, since nothing else stands in for it.
+const COUNTING_SHARE: u64 = 8;
+const ATTEMPTS_PER_ROUND: usize = 6;
+const MAX_CONFLICTS: usize = 4;
+/// A model with more constraints is searched as a whole only while no conflict is known.
+const SMALL_MODEL: usize = 2000;
+
+pub struct Trees {
+    /// The whole model, and then each conflict.
+    grounds: Vec<Ground>,
+    /// A member of each conflict so far, so that the next is another.
+    banned: Vec<ConstraintId>,
+    /// Whether the oracle may have something more to give.
+    asks_oracle: bool,
+    rng: Rng,
+    pub budget: u64,
+}
+
+impl Trees {
+    pub fn new(whole: Ground, seed: u64) -> Self {
+        Self { grounds: vec![whole], banned: Vec::new(), asks_oracle: true, rng: Rng::with_seed(seed), budget: FIRST_BUDGET }
+    }
+
+    pub fn stop_on(&mut self, stop: &Stop) {
+        for ground in &mut self.grounds {
+            ground.stop_on(stop);
+        }
+    }
+
+    /// Gives each method a turn.
+    pub fn round(&mut self, task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
+        task.stop.poll()?;
+        // Counting defeats clause learning, so it goes first, unless there are only clauses.
+        let only_clauses = task.model.constraints().all(|id| matches!(task.model[id].relation, Relation::Clause(_)));
+        if !only_clauses {
+            self.count(best)?;
+        }
+        if self.asks_oracle && (self.grounds.len() > 1 || !best.is_good()) {
+            self.seek_conflict(task, parts, best)?;
+        }
+        if only_clauses && self.grounds.len() == 1 {
+            self.count(best)?;
+        }
+        // With no conflict and a good answer, that is a count, which a tree on a large model would not improve on.
+        let skips_whole = task.model.constraints().len() > SMALL_MODEL && (self.grounds.len() > 1 || best.is_good());
+        for at in (usize::from(skips_whole)..self.grounds.len()).rev() {
+            self.attempt(at, best)?;
+        }
+        Ok(())
+    }
+
+    fn count(&mut self, best: &mut Best<'_>) -> Result<(), Halt> {
+        if !best.is_good()
+            && let Some(steps) = self.grounds[0].count(self.budget.saturating_mul(COUNTING_SHARE))?
+        {
+            best.offer(steps)?;
+        }
+        Ok(())
+    }
+
+    fn seek_conflict(&mut self, task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
+        match conflict::find(task, task.oracle(parts), &self.banned, self.budget, &mut self.rng) {
+            Ok(Verdict::Conflict(constraints)) => {
+                self.banned.extend(self.rng.choice(&constraints));
+                self.grounds.push(Ground::conflict(task, constraints));
+                self.asks_oracle = self.grounds.len() <= MAX_CONFLICTS;
+            }
+            Ok(Verdict::Solution(values)) if self.banned.is_empty() => best.solve(values)?,
+            // Every conflict has the last member banned. The next round bans none of its own, and may minimise otherwise.
+            Ok(Verdict::Solution(_)) => _ = self.banned.pop(),
+            Err(Halt::Stopped) => task.stop.poll()?,
+            // The model is too large to encode, which a tree does not need.
+            Err(Halt::Failed(_)) => self.asks_oracle = false,
+        }
+        Ok(())
+    }
+
+    fn attempt(&mut self, at: usize, best: &mut Best<'_>) -> Result<(), Halt> {
+        let ground = &mut self.grounds[at];
+        let end = ground.work().saturating_add(self.budget);
+        for _ in 0..ATTEMPTS_PER_ROUND {
+            if best.is_solved() || ground.work() > end {
+                break;
+            }
+            match ground.attempt(&mut self.rng, self.budget, best.burden) {
+                Ok(steps) => _ = best.offer(steps)?,
+                Err(Unrefuted::Settled(domains)) if ground.is_whole() => {
+                    best.solve(domains.iter().map(|domain| domain.any_value()).collect())?;
+                }
+                Err(Unrefuted::Settled(_) | Unrefuted::GaveUp) => {}
+                Err(Unrefuted::Stopped) => return Err(Halt::Stopped),
+            }
+        }
+        Ok(())
+    }
+}
