@@ -53,7 +53,10 @@ fn summarise(answers: &[Answer]) {
     let seconds = answers.iter().map(|answer| answer.seconds).sorted_by(f64::total_cmp).collect_vec();
     let (median, longest) = (seconds[seconds.len() / 2], seconds[seconds.len() - 1]);
     let lines = answers.iter().map(|answer| answer.lines).max().unwrap_or(0);
-    println!("{explained} of {} explained; median {median:.3} s, at most {longest:.2} s and {lines} lines", answers.len());
+    println!(
+        "{explained} of {} explained; median {median:.3} s, at most {longest:.2} s and {lines} lines",
+        answers.len()
+    );
     let small = answers.iter().filter(|answer| answer.length.is_some() && answer.max_step <= 3).count();
     let single = answers.iter().filter(|answer| answer.length.is_some() && answer.max_step <= 1).count();
     println!("{single} with one constraint a step, {small} with at most three");
@@ -98,7 +101,11 @@ fn rosters() {
 fn pigeonholes() {
     let folder = tempfile::tempdir().expect("a scratch folder");
     let mut answers = Vec::new();
-    for (name, text) in [("all-different.xml", pigeons::all_different(30)), ("pairwise.xml", pigeons::pairwise(30)), ("clauses.cnf", pigeons::clauses(30))] {
+    for (name, text) in [
+        ("all-different.xml", pigeons::all_different(30)),
+        ("pairwise.xml", pigeons::pairwise(30)),
+        ("clauses.cnf", pigeons::clauses(30)),
+    ] {
         let file = folder.path().join(name);
         std::fs::write(&file, text).expect("a scratch file");
         answers.push(why(name, &file, &[], 10));
@@ -130,10 +137,11 @@ fn steps() {
 fn conflicts() {
     let folder = support::corpus().join("conflicts");
     let (mut answers, mut longer, mut longer_than_default) = (Vec::new(), Vec::new(), 0);
-    for (at, row) in support::table(&folder.join("cases.tsv")).iter().enumerate() {
-        let file = folder.join(&row["instance"]);
-        let flags = row["assumptions"].split_whitespace().flat_map(|fact| ["--assume", fact]).map(String::from).collect_vec();
-        let case = format!("{}#{}", row["instance"], at + 1);
+    for row in support::table(&folder.join("cases.tsv")) {
+        let file = folder.join(&row["file"]);
+        let flags =
+            row["assumptions"].split_whitespace().flat_map(|fact| ["--assume", fact]).map(String::from).collect_vec();
+        let case = row["case"].clone();
         let answer = why(&case, &file, &flags, 10);
         let length = answer.length.unwrap_or(u64::MAX);
         // The table takes unary constraints as givens. Counting them, as `why` does, can only add revises.
@@ -152,7 +160,8 @@ fn conflicts() {
 }
 
 fn main() {
-    let groups: [(&str, fn()); 5] = [("dead", dead), ("rosters", rosters), ("pigeons", pigeonholes), ("steps", steps), ("conflicts", conflicts)];
+    let groups: [(&str, fn()); 5] =
+        [("dead", dead), ("rosters", rosters), ("pigeons", pigeonholes), ("steps", steps), ("conflicts", conflicts)];
     let chosen = support::arguments();
     for (name, run) in groups {
         if chosen.is_empty() || chosen.iter().any(|argument| argument == name) {

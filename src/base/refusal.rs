@@ -75,11 +75,6 @@ impl CheckError {
         Fault::Undecided.error(format!("could not decide {claim}: time ran out, or the numbers are too large"))
     }
 
-    /// Adds a sentence on what may have led to it.
-    pub(crate) fn with_hint(self, hint: &str) -> Self {
-        Self { message: format!("{}. {hint}", self.message), ..self }
-    }
-
     /// Says where in its step the fault lies.
     pub(crate) fn within(self, place: &str) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }

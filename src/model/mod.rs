@@ -22,8 +22,6 @@ use hashbrown::HashMap;
 pub use self::assumption::{Assumption, Comparison};
 pub(crate) use self::constraint::{Argument, Block, Classes, Notation};
 pub use self::constraint::{Condition, Constraint, ConstraintId, Weight};
-pub(crate) use self::constraint::{Argument, Block, Notation};
-pub use self::constraint::{Condition, Constraint, ConstraintId};
 pub(crate) use self::excerpt::Excerpt;
 pub use self::expr::{Expr, Op};
 pub(crate) use self::expr::{Overflow, combine};

@@ -1,5 +1,5 @@
 use super::*;
-use crate::{Constraint, Fault, Op, StepMethod, StepStatus, ValueSet, VarId};
+use crate::{Constraint, Op, StepMethod, StepStatus, ValueSet, VarId};
 
 /// Three pigeons in `holes` holes.
 fn pigeons(holes: i64) -> (Model, Vec<VarId>) {
@@ -69,9 +69,12 @@ fn a_refusal_is_reported_though_a_variable_is_unbounded() {
     let mut model = Model::new();
     let x = model.variable("x", ValueSet::all()).unwrap();
     model.post(Constraint::equal(x, Op::Mul.between(1 << 20, 1 << 20))).unwrap();
-    let Err(Error::Check(refusal)) = steps(&model, &Options::new().step_method(StepMethod::Ocus)) else {
-        panic!("the refusal was hidden")
-    };
-    assert_eq!(refusal.fault, Fault::InsufficientReasons);
-    assert!(refusal.to_string().contains("give them bounds"));
+    let derivation = steps(&model, &Options::new().step_method(StepMethod::Ocus)).unwrap();
+    assert_eq!(derivation.status, StepStatus::Unknown);
+    assert!(
+        derivation
+            .remark
+            .unwrap()
+            .starts_with("The checker refused the steps that were found (step 1: its constraints")
+    );
 }

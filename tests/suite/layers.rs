@@ -22,7 +22,7 @@ const LAYERS: [(&str, &[&str]); 13] = [
     ("hitting_set", &["base"]),
     ("explain", &["check", "engine", "oracle", "hitting_set"]),
     ("session", &["explain"]),
-    ("report", &["check", "engine"]),
+    ("report", &["check"]),
     ("lab", &["session", "report"]),
 ];
 

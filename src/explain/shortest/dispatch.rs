@@ -138,8 +138,7 @@ pub fn solve(space: &mut Workspace, plan: Plan, options: &Options) -> Solution {
         general = promising.map(|(planned, _)| planned).collect();
     }
     for (at, (method, component)) in general.iter().enumerate() {
-        let effort =
-            if *method == Method::Heuristic { Effort::Improve } else { Effort::to_the_end(options.threads) };
+        let effort = if *method == Method::Heuristic { Effort::Improve } else { Effort::to_the_end(options.threads) };
         let proved = solution.lower_bound;
         // While components are waiting, the progress line can promise no more than one step.
         solution.lower_bound = if at + 1 < general.len() { 1 } else { proved };

@@ -45,7 +45,7 @@ pub fn steps(parts: &mut Parts, options: &Options) -> Result<Derivation, Error> 
     match answer {
         Ok(derivation) => Ok(derivation),
         Err(Halt::Stopped) => Ok(task.blank()),
-        Err(Halt::Failed(error)) => Err(task.with_hint(error)),
+        Err(Halt::Failed(error)) => Ok(Derivation { remark: Some(task.remark_on(error)?), ..task.blank() }),
     }
 }
 
@@ -131,14 +131,15 @@ impl<'a> Task<'a> {
         parts.oracle(self.largest_named(), &self.stop)
     }
 
-    /// Adds to a refusal by the checker that an unbounded variable may be its cause.
-    fn with_hint(&self, error: Error) -> Error {
+    /// The oracle can refute a model whose solutions all lie beyond what it encodes of an unbounded variable. Then the
+    /// checker's refusal is a limit, and this gives the remark that reports it. Any other error stays one.
+    fn remark_on(&self, error: Error) -> Result<String, Error> {
         match error {
-            Error::Check(refusal) if self.start.iter().any(|domain| !domain.is_bounded()) => {
-                let hint = "Unbounded variables are searched only so far, which may be the cause: give them bounds";
-                refusal.with_hint(hint).into()
-            }
-            _ => error,
+            Error::Check(refusal) if self.start.iter().any(|domain| !domain.is_bounded()) => Ok(format!(
+                "The checker refused the steps that were found ({refusal}). Unbounded variables are searched only so \
+                 far, which may be the cause. Give them bounds."
+            )),
+            _ => Err(error),
         }
     }
 

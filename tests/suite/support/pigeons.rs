@@ -4,7 +4,9 @@ use itertools::Itertools;
 
 fn instance(pigeons: usize, constraints: &str) -> String {
     let variables = format!(r#"<array id="p" size="[{pigeons}]"> 1..{} </array>"#, pigeons - 1);
-    format!(r#"<instance format="XCSP3" type="CSP"><variables>{variables}</variables><constraints>{constraints}</constraints></instance>"#)
+    format!(
+        r#"<instance format="XCSP3" type="CSP"><variables>{variables}</variables><constraints>{constraints}</constraints></instance>"#
+    )
 }
 
 pub fn all_different(pigeons: usize) -> String {
@@ -12,7 +14,8 @@ pub fn all_different(pigeons: usize) -> String {
 }
 
 pub fn pairwise(pigeons: usize) -> String {
-    let mut pairs = (0..pigeons).tuple_combinations().map(|(a, b)| format!("<intension> ne(p[{a}],p[{b}]) </intension>"));
+    let mut pairs =
+        (0..pigeons).tuple_combinations().map(|(a, b)| format!("<intension> ne(p[{a}],p[{b}]) </intension>"));
     instance(pigeons, &pairs.join("\n"))
 }
 

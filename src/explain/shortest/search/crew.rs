@@ -49,7 +49,8 @@ pub fn prove(
         for _ in 1..threads.min(MAX_THREADS) {
             let mut own = space.clone();
             own.rng = space.rng.fork();
-            let mut other = Crew { improver: crew.improver.clone(), prover: Prover::new(&mut own), forward: None, patience };
+            let mut other =
+                Crew { improver: crew.improver.clone(), prover: Prover::new(&mut own), forward: None, patience };
             // If the system has no thread to give, the others do without.
             _ = std::thread::Builder::new().spawn_scoped(scope, move || other.work(&mut own, bounds, u64::MAX));
         }

@@ -126,6 +126,10 @@ impl Poster<'_> {
         }
         let (low, high) = interval::nonlinear(Op::Mul, self.range(a)?, self.range(b)?);
         let (result, factors) = (self.integer(low, high)?, self.arguments([a, b])?);
+        // Pumpkin 0.5 panics if it has to explain a product that is not 0 while a factor is. Clauses act before it can.
+        for &factor in &factors {
+            self.clause([!self.is(factor, 0), self.is(result.into(), 0)]);
+        }
         self.solver.add_constraint(times(factors[0], factors[1], result, self.tag)).post();
         Ok(result.into())
     }

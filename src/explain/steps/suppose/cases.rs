@@ -70,5 +70,10 @@ fn by_domain(steps: &mut Vec<Inference>) {
     let supposed = facts::joined(run.iter().flat_map(|step| step.derives.clone())).remove(0);
     cases.push(Branch { supposed, steps: rest.to_vec() });
     steps.truncate(first);
-    steps.push(Inference { rule: Rule::Cases(cases), constraints: Vec::new(), because: Vec::new(), derives: Vec::new() });
+    steps.push(Inference {
+        rule: Rule::Cases(cases),
+        constraints: Vec::new(),
+        because: Vec::new(),
+        derives: Vec::new(),
+    });
 }

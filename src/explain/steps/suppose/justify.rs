@@ -74,7 +74,8 @@ impl Justifier<'_> {
         let mut played = Vec::new();
         let is_refuted = self.play(plan, wanted, &mut played);
         if !is_refuted {
-            let (variable, values) = wanted.filter(|(variable, values)| !self.network.domain(*variable).intersects(values))?;
+            let (variable, values) =
+                wanted.filter(|(variable, values)| !self.network.domain(*variable).intersects(values))?;
             self.need(&Fact { variable, removed: values.clone() });
         }
         // Both lists are built from the end.
@@ -127,7 +128,8 @@ impl Justifier<'_> {
             let Some(lost) = lost else { continue };
             let is_refuted = lost.is_empty();
             played.push(Played { what, before, lost });
-            if is_refuted || wanted.is_some_and(|(variable, values)| !self.network.domain(variable).intersects(values)) {
+            if is_refuted || wanted.is_some_and(|(variable, values)| !self.network.domain(variable).intersects(values))
+            {
                 return is_refuted;
             }
         }
@@ -142,7 +144,10 @@ impl Justifier<'_> {
             Outcome::Unchanged => None,
             Outcome::Goal => Some(Vec::new()),
             Outcome::Pruned => {
-                let lost = |(&variable, had): (&VarId, ValueSet)| Fact { variable, removed: had.difference(&self.network.domain(variable)) };
+                let lost = |(&variable, had): (&VarId, ValueSet)| Fact {
+                    variable,
+                    removed: had.difference(&self.network.domain(variable)),
+                };
                 Some(facts::joined(wiring.targets(arc).iter().zip(had).map(lost)))
             }
         }
@@ -153,7 +158,8 @@ impl Justifier<'_> {
         let wiring = self.network.wiring.clone();
         let still_follows = |network: &mut Network| {
             let is_derived = |network: &Network, fact: &Fact| !network.domain(fact.variable).intersects(&fact.removed);
-            network.apply(arc) == Outcome::Goal || (!derives.is_empty() && derives.iter().all(|fact| is_derived(network, fact)))
+            network.apply(arc) == Outcome::Goal
+                || (!derives.is_empty() && derives.iter().all(|fact| is_derived(network, fact)))
         };
         let scope = wiring.targets(arc);
         for &variable in scope.iter().sorted_by_key(|&&variable| self.is_needed(variable)) {

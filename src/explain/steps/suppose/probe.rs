@@ -58,7 +58,8 @@ pub struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn new(propagator: &'a mut Propagator, rng: &'a mut Rng, taste: Taste) -> Self {
         let network = &mut propagator.network;
-        let bits = network.model().variables().map(|variable| (network.domains.len(variable) as f64).log2()).collect_vec();
+        let bits =
+            network.model().variables().map(|variable| (network.domains.len(variable) as f64).log2()).collect_vec();
         network.work += bits.len() as u64;
         Self { propagator, rng, taste, bits }
     }

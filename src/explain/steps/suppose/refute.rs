@@ -140,7 +140,13 @@ impl Refuter<'_> {
     }
 
     /// Refutes some values in a branch of their own, and says whether the enclosing branch is now refuted too.
-    fn exclude(&mut self, variable: VarId, values: &ValueSet, plan: &mut Plan, depth: usize) -> Result<bool, Unrefuted> {
+    fn exclude(
+        &mut self,
+        variable: VarId,
+        values: &ValueSet,
+        plan: &mut Plan,
+        depth: usize,
+    ) -> Result<bool, Unrefuted> {
         if !self.propagator.network.domain(variable).intersects(values) {
             return Ok(false);
         } else if depth + 1 >= MAX_DEPTH {
@@ -185,7 +191,12 @@ impl Refuter<'_> {
 
 /// A plan that ends in a count and supposes nothing but the value asked about: at once if it can, else after propagation.
 /// The caller undoes the domains.
-pub fn count_only(propagator: &mut Propagator, counter: &mut Counter, goal: Goal, work: u64) -> Result<Option<Plan>, Stopped> {
+pub fn count_only(
+    propagator: &mut Propagator,
+    counter: &mut Counter,
+    goal: Goal,
+    work: u64,
+) -> Result<Option<Plan>, Stopped> {
     if let Goal::WhyNot(variable, value) = goal {
         let values = ValueSet::single(value);
         propagator.network.restrict(variable, &values);

@@ -49,7 +49,8 @@ impl<'a> Best<'a> {
             Ok(()) => {}
             Err(refusal) if refusal.is_undecided() => {
                 if self.burden.is_none() {
-                    self.answer.remark = Some("Steps were found, but the checker could not decide them in time.".into());
+                    self.answer.remark =
+                        Some("Steps were found, but the checker could not decide them in time.".into());
                 }
                 return Ok(false);
             }

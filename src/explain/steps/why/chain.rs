@@ -30,7 +30,9 @@ pub fn offer_shortest(task: &Task<'_>, whole: &mut Ground, best: &mut Best<'_>) 
         whole.justify(&plan).map_or(Ok(false), |justified| best.offer(justified.steps))
     };
 
-    let Ok(first) = search::search(&mut space, &constraints, usize::MAX, Effort::Glance, &|_| {}) else { return Ok(()) };
+    let Ok(first) = search::search(&mut space, &constraints, usize::MAX, Effort::Glance, &|_| {}) else {
+        return Ok(());
+    };
     let arcs = first.steps.unwrap_or_default();
     let used = arcs.iter().map(|&arc| space.network.wiring.constraint(arc)).sorted_unstable().dedup().collect_vec();
     // Bounds that creep round a cycle are one sum.

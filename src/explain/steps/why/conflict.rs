@@ -16,7 +16,13 @@ pub enum Verdict {
 }
 
 /// Decides the model without the `banned` constraints, within so much work.
-pub fn find(task: &Task<'_>, oracle: &mut Oracle, banned: &[ConstraintId], work: u64, rng: &mut Rng) -> Result<Verdict, Halt> {
+pub fn find(
+    task: &Task<'_>,
+    oracle: &mut Oracle,
+    banned: &[ConstraintId],
+    work: u64,
+    rng: &mut Rng,
+) -> Result<Verdict, Halt> {
     let mut constraints = task.model.constraints().filter(|id| !banned.contains(id)).collect_vec();
     let selectors = oracle.selectors(constraints.iter().copied())?;
     let question = question(oracle, &task.start, task.asked());
@@ -40,7 +46,12 @@ fn question(oracle: &mut Oracle, domains: &[ValueSet], asked: Option<(VarId, i64
 }
 
 /// Shrinks a conflict in an oracle of its own, in which no call has to assign the rest of the model.
-fn minimised(task: &Task<'_>, mut constraints: Vec<ConstraintId>, work: u64, rng: &mut Rng) -> Result<Vec<ConstraintId>, Halt> {
+fn minimised(
+    task: &Task<'_>,
+    mut constraints: Vec<ConstraintId>,
+    work: u64,
+    rng: &mut Rng,
+) -> Result<Vec<ConstraintId>, Halt> {
     rng.shuffle(&mut constraints);
     // The last are dropped first, and wide constraints make the hardest steps.
     constraints.sort_by_key(|&id| task.model[id].scope().len().max(1).ilog2());

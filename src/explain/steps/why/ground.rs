@@ -34,7 +34,13 @@ impl Ground {
     pub fn whole(task: &Task<'_>, mut network: Network) -> Self {
         task.prepare(&mut network);
         network.goal = Goal::WipeOut;
-        Self { excerpt: None, goal: task.goal, counter: Counter::new(&task.model), propagator: Propagator::new(network), attempts: 0 }
+        Self {
+            excerpt: None,
+            goal: task.goal,
+            counter: Counter::new(&task.model),
+            propagator: Propagator::new(network),
+            attempts: 0,
+        }
     }
 
     pub fn conflict(task: &Task<'_>, constraints: Vec<ConstraintId>) -> Self {
@@ -44,8 +50,15 @@ impl Ground {
         for (variable, domain) in excerpt.model.variables().zip(excerpt.select(&task.start)) {
             network.restrict(variable, &domain);
         }
-        let goal = task.asked().map_or(Goal::WipeOut, |(variable, value)| Goal::WhyNot(excerpt.own_id(variable), value));
-        Self { goal, counter: Counter::new(&excerpt.model), excerpt: Some(excerpt), propagator: Propagator::new(network), attempts: 0 }
+        let goal =
+            task.asked().map_or(Goal::WipeOut, |(variable, value)| Goal::WhyNot(excerpt.own_id(variable), value));
+        Self {
+            goal,
+            counter: Counter::new(&excerpt.model),
+            excerpt: Some(excerpt),
+            propagator: Propagator::new(network),
+            attempts: 0,
+        }
     }
 
     pub fn is_whole(&self) -> bool {
@@ -70,7 +83,8 @@ impl Ground {
 
     /// One attempt at a tree, within so much work. Successive attempts go by different tastes.
     pub fn attempt(&mut self, rng: &mut Rng, work: u64, best: Option<Burden>) -> Result<Vec<Inference>, Unrefuted> {
-        let taste = Taste { foresight: [0.0, 1.0, 0.5][self.attempts % 3], noise: if self.attempts < 3 { 1.0 } else { 2.0 } };
+        let taste =
+            Taste { foresight: [0.0, 1.0, 0.5][self.attempts % 3], noise: if self.attempts < 3 { 1.0 } else { 2.0 } };
         let counts = self.attempts % 2 == 0;
         self.attempts += 1;
         let mut refuter = Refuter {
@@ -98,8 +112,16 @@ impl Ground {
     }
 
     pub fn justify(&mut self, plan: &Plan) -> Option<suppose::Justified> {
-        let asked = if let Goal::WhyNot(variable, value) = self.goal { Some((variable, ValueSet::single(value))) } else { None };
-        suppose::justify(&mut self.propagator.network, plan, asked.as_ref().map(|(variable, values)| (*variable, values)))
+        let asked = if let Goal::WhyNot(variable, value) = self.goal {
+            Some((variable, ValueSet::single(value)))
+        } else {
+            None
+        };
+        suppose::justify(
+            &mut self.propagator.network,
+            plan,
+            asked.as_ref().map(|(variable, values)| (*variable, values)),
+        )
     }
 
     fn lifted(&self, mut steps: Vec<Inference>) -> Vec<Inference> {

@@ -42,7 +42,10 @@ impl Burden {
             _ if leaves <= 2 * READABLE_LEAVES => 5,
             _ => 7 + 2 * ((leaves - 2 * READABLE_LEAVES) / LEAVES_PER_CONSTRAINT),
         };
-        Self { hardness: tree_hardness.max(2 * largest_step), length: leaves.saturating_mul(4_usize.saturating_pow(depth as u32)) }
+        Self {
+            hardness: tree_hardness.max(2 * largest_step),
+            length: leaves.saturating_mul(4_usize.saturating_pow(depth as u32)),
+        }
     }
 
     /// Whether each step has one constraint or is a count, and there are not too many.
@@ -66,6 +69,7 @@ impl Burden {
 
     /// Whether shortening might make this the better of the two.
     pub fn is_near(self, best: Self) -> bool {
-        self.hardness < best.hardness || (self.hardness <= best.hardness + 3 && self.length <= best.length.saturating_mul(3) / 2)
+        self.hardness < best.hardness
+            || (self.hardness <= best.hardness + 3 && self.length <= best.length.saturating_mul(3) / 2)
     }
 }

@@ -41,7 +41,7 @@ pub fn why(parts: &mut Parts, options: &Options) -> Result<Reasoning, Error> {
     let mut best = Best::new(&task);
     match explain(&task, parts, &mut best).and_then(|()| recount(&task, &mut best)) {
         Ok(()) | Err(Halt::Stopped) => Ok(best.answer),
-        Err(Halt::Failed(error)) => Err(task.with_hint(error)),
+        Err(Halt::Failed(error)) => Ok(Reasoning { remark: Some(task.remark_on(error)?), ..best.answer }),
     }
 }
 
@@ -140,7 +140,9 @@ fn offer_plain_steps(task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) ->
 /// Tells a closing step as a count where that shows why it holds: a reader cannot see that a `cumulative` fails.
 fn recount(task: &Task<'_>, best: &mut Best<'_>) -> Result<(), Halt> {
     let steps = &best.answer.steps;
-    let Some(last) = steps.last().filter(|last| last.rule == Rule::Constraints && last.derives.is_empty()) else { return Ok(()) };
+    let Some(last) = steps.last().filter(|last| last.rule == Rule::Constraints && last.derives.is_empty()) else {
+        return Ok(());
+    };
     let is_opaque = match last.constraints[..] {
         [] => false,
         [only] => match &task.model[only].relation {

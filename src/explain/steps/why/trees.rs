@@ -33,7 +33,13 @@ pub struct Trees {
 
 impl Trees {
     pub fn new(whole: Ground, seed: u64) -> Self {
-        Self { grounds: vec![whole], banned: Vec::new(), asks_oracle: true, rng: Rng::with_seed(seed), budget: FIRST_BUDGET }
+        Self {
+            grounds: vec![whole],
+            banned: Vec::new(),
+            asks_oracle: true,
+            rng: Rng::with_seed(seed),
+            budget: FIRST_BUDGET,
+        }
     }
 
     pub fn stop_on(&mut self, stop: &Stop) {
