@@ -1,11 +1,8 @@
 //! The story of a derivation.
 
-use itertools::Itertools;
-
 use super::phrase::counted;
 use super::story::Story;
 use crate::answer::{Conclusion, Derivation, StepStatus};
-use crate::question::Goal;
 
 impl<'a> Story<'a> {
     pub fn of_derivation(derivation: &'a Derivation) -> Self {
@@ -25,14 +22,7 @@ impl<'a> Story<'a> {
             (StepStatus::Explained, _) => {
                 story.refutation(*goal, steps.last().is_none_or(|step| !step.derives.is_empty()))
             }
-            (StepStatus::Satisfiable, Goal::WipeOut) => "The model has a solution.".into(),
-            (StepStatus::Satisfiable, Goal::WhyNot(variable, value)) => {
-                format!(
-                    "{} can be {}: the model has such a solution.",
-                    model[variable].name(),
-                    model[variable].value_text(value)
-                )
-            }
+            (StepStatus::Satisfiable, _) => story.possibility(*goal),
             (StepStatus::Unknown, _) if solution.is_some() => {
                 "The model has a solution. The limit came before all that it forces was derived.".into()
             }
@@ -44,19 +34,12 @@ impl<'a> Story<'a> {
             story.measure = format!("{length}, the largest with {largest}{proved} (method: {method}).");
         }
         match (solution, steps.as_slice()) {
-            (Some(values), []) => {
-                let written = model.variables().filter(|&variable| !model[variable].introduced);
-                let values = written.map(|variable| {
-                    format!("{} = {}", model[variable].name(), model[variable].value_text(values[variable.index()]))
-                });
-                story.remarks.extend(values.chunks(8).into_iter().map(|mut line| line.join(", ")));
-            }
+            (Some(values), []) => story.add_solution(values),
             (None, []) if derivation.status == StepStatus::Explained => {
                 story.remarks.push(story.immediate(Conclusion::Removed, *goal))
             }
             (None, [only]) if only.constraints.is_empty() && only.because.is_empty() => {
-                let empty = model.variables().find(|&variable| model[variable].domain().is_empty());
-                story.remarks.extend(empty.map(|variable| story.immediate(Conclusion::WipeOut(variable), *goal)));
+                story.remarks.extend(story.empty_domain(*goal));
             }
             _ => {}
         }

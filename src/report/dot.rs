@@ -15,29 +15,54 @@ const MAX_LINE: usize = 60;
 /// Graphviz refuses a quoted string of over 16 kB, so a label is written in pieces of this many characters.
 const MAX_PIECE: usize = 2000;
 
+pub const ASSUMED: &str = r#", style="rounded,dashed""#;
+pub const LAST: &str = ", peripheries=2";
 const FONTS: &str = r#"graph [fontname="Helvetica"]; node [fontname="Helvetica"]; edge [fontname="Helvetica"];"#;
 
 pub fn write_steps(story: &Story<'_>, style: Style, out: &mut impl Write) -> io::Result<()> {
+    write_opening(story, style, out)?;
+    for (at, step) in story.steps.iter().enumerate() {
+        let look = if at + 1 == story.steps.len() { LAST } else { "" };
+        let reasons = step.constraints.iter().flat_map(|&id| describe(story.model, id));
+        write_node(Cite::Step(at), step.result(), reasons, look, style, out)?;
+        write_edges(&step.needs(), Cite::Step(at), out)?;
+    }
+    writeln!(out, "}}")
+}
+
+/// Opens a graph of steps, with its title and its givens.
+pub fn write_opening(story: &Story<'_>, style: Style, out: &mut impl Write) -> io::Result<()> {
     let title = [&story.verdict, &story.measure].into_iter().chain(&story.remarks).filter(|line| !line.is_empty());
     writeln!(out, "digraph steps {{\n  {FONTS}")?;
     writeln!(out, "  label={}; labelloc=t;\n  node [shape=box];", label(title.cloned(), usize::MAX))?;
-    for (cite, entry) in story.entries() {
-        let (look, reasons) = match (cite, entry.constraints.first()) {
-            (Cite::Given(_), None) => (r#", style="rounded,dashed""#, vec!["assumed".into()]),
-            (Cite::Given(_), Some(&id)) => (", style=rounded", Vec::from_iter(phrase::origin(story.model, id))),
-            (Cite::Step(at), _) => (
-                if at + 1 == story.steps.len() { ", peripheries=2" } else { "" },
-                entry.constraints.iter().flat_map(|&id| describe(story.model, id)).collect(),
-            ),
+    for (at, given) in story.givens.iter().enumerate() {
+        let (look, origin) = match given.constraints.first() {
+            None => (ASSUMED, Some("assumed".into())),
+            Some(&id) => (", style=rounded", phrase::origin(story.model, id)),
         };
-        let node = cite.label();
-        let lines = [format!("{node}. {}", entry.result())].into_iter().chain(reasons);
-        writeln!(out, "  {node} [label={}{look}];", label(lines, if style.all { usize::MAX } else { MAX_LINE }))?;
-        for need in entry.needs() {
-            writeln!(out, "  {} -> {node};", need.label())?;
-        }
+        write_node(Cite::Given(at), given.result(), origin, look, style, out)?;
     }
-    writeln!(out, "}}")
+    Ok(())
+}
+
+pub fn write_node(
+    cite: Cite,
+    result: String,
+    reasons: impl IntoIterator<Item = String>,
+    look: &str,
+    style: Style,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let node = cite.label();
+    let lines = [format!("{node}. {result}")].into_iter().chain(reasons);
+    writeln!(out, "  {node} [label={}{look}];", label(lines, if style.all { usize::MAX } else { MAX_LINE }))
+}
+
+pub fn write_edges(needs: &[Cite], user: Cite, out: &mut impl Write) -> io::Result<()> {
+    for need in needs {
+        writeln!(out, "  {} -> {};", need.label(), user.label())?;
+    }
+    Ok(())
 }
 
 /// A binary constraint is an edge between its variables, and any other is a box joined to each of them.
@@ -61,7 +86,7 @@ pub fn write_network(model: &Model, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "}}")
 }
 
-fn describe(model: &Model, id: ConstraintId) -> impl Iterator<Item = String> {
+pub fn describe(model: &Model, id: ConstraintId) -> impl Iterator<Item = String> {
     [format!("by {}", phrase::constraint(model, id))].into_iter().chain(phrase::origin(model, id))
 }
 

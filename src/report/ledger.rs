@@ -36,8 +36,12 @@ pub struct Premise {
 
 pub struct Ledger<'a> {
     model: &'a Model,
-    /// Oldest first.
+    /// What may still be cited, oldest first.
     told: HashMap<VarId, Vec<Told>>,
+    /// The variable of each of those, in the order of telling.
+    trail: Vec<VarId>,
+    /// What is left of a variable after each change, those within branches and the return from them included.
+    changes: HashMap<VarId, Vec<(Cite, ValueSet)>>,
 }
 
 struct Told {
@@ -50,7 +54,7 @@ struct Told {
 
 impl<'a> Ledger<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Self { model, told: HashMap::new() }
+        Self { model, told: HashMap::new(), trail: Vec::new(), changes: HashMap::new() }
     }
 
     fn told(&self, variable: VarId) -> &[Told] {
@@ -63,13 +67,27 @@ impl<'a> Ledger<'a> {
 
     /// What is left of a variable after each entry that changes it.
     pub fn history(&self, variable: VarId) -> impl Iterator<Item = (Cite, &ValueSet)> {
-        self.told(variable).iter().map(|told| (told.cite, &told.left))
+        self.changes.get(&variable).into_iter().flatten().map(|(cite, left)| (*cite, left))
     }
 
     pub fn record(&mut self, cite: Cite, fact: &Fact, statement: Statement) {
         let before = self.left(fact.variable);
         let (removed, left) = (before.intersection(&fact.removed), before.difference(&fact.removed));
+        self.changes.entry(fact.variable).or_default().push((cite, left.clone()));
         self.told.entry(fact.variable).or_default().push(Told { cite, statement, removed, left });
+        self.trail.push(fact.variable);
+    }
+
+    /// Forgets what the entries from `first` on have told, since their branch is over when `next` begins.
+    pub fn retract(&mut self, first: Cite, next: Cite) {
+        while let Some(&variable) = self.trail.last()
+            && let Some(told) = self.told.get_mut(&variable)
+            && told.pop_if(|last| last.cite >= first).is_some()
+        {
+            self.trail.pop();
+            let left = self.left(variable).clone();
+            self.changes.entry(variable).or_default().push((next, left));
+        }
     }
 
     /// Cites as few entries as it takes: one whose words cover earlier ones stands for them. It repeats those words,

@@ -13,13 +13,15 @@ mod sharpen;
 mod slice;
 mod story;
 mod text;
+mod tree;
 
 use std::{fmt, io};
 
 pub use self::phrase::printable;
 use self::story::Story;
+use self::tree::Tree;
 use crate::answer::Classification;
-use crate::answer::{Answer, Derivation, Explanation, json};
+use crate::answer::{Answer, Derivation, Explanation, Reasoning, json};
 
 /// A way to write an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,7 +55,7 @@ impl Style {
         Self { all, ..self }
     }
 
-    /// Shows every step of a long repetitive run.
+    /// Shows every step of a long repetitive run, and every one of like cases.
     pub fn unfold(self, unfold: bool) -> Self {
         Self { unfold, ..self }
     }
@@ -71,7 +73,7 @@ impl From<Format> for Style {
 }
 
 macro_rules! reports {
-    ($($answer:ty, $story:ident;)*) => {$(
+    ($($answer:ty, $told:path;)*) => {$(
         impl $answer {
             /// Writes it in a [`Format`] or a [`Style`].
             ///
@@ -81,9 +83,9 @@ macro_rules! reports {
                 let style = style.into();
                 match style.format {
                     Format::Json => self.write_json(out),
-                    Format::Text => text::write(&Story::$story(self), style, &mut out),
-                    Format::Html => page::write(&Story::$story(self), style, &mut out),
-                    Format::Dot => dot::write_steps(&Story::$story(self), style, &mut out),
+                    Format::Text => $told(self).write_text(style, &mut out),
+                    Format::Html => $told(self).write_page(style, &mut out),
+                    Format::Dot => $told(self).write_dot(style, &mut out),
                 }
             }
 
@@ -100,7 +102,21 @@ macro_rules! reports {
         }
     )*};
 }
-reports!(Explanation, of_explanation; Derivation, of_derivation;);
+reports!(Explanation, Story::of_explanation; Derivation, Story::of_derivation; Reasoning, Tree::new;);
+
+impl Story<'_> {
+    fn write_text(&self, style: Style, out: &mut impl io::Write) -> io::Result<()> {
+        text::write(self, style, out)
+    }
+
+    fn write_page(&self, style: Style, out: &mut impl io::Write) -> io::Result<()> {
+        page::write(self, None, style, out)
+    }
+
+    fn write_dot(&self, style: Style, out: &mut impl io::Write) -> io::Result<()> {
+        dot::write_steps(self, style, out)
+    }
+}
 
 impl Answer {
     /// Writes it in a [`Format`] or a [`Style`].
@@ -111,7 +127,7 @@ impl Answer {
         match self {
             Self::Explanation(explanation) => explanation.write(style, out),
             Self::Derivation(derivation) => derivation.write(style, out),
-            Self::Reasoning(reasoning) => reasoning.write_json(out),
+            Self::Reasoning(reasoning) => reasoning.write(style, out),
         }
     }
 }

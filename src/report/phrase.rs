@@ -35,6 +35,30 @@ pub fn shortened(text: String, most: usize) -> String {
     }
 }
 
+/// A long expression without its middle, since its end often has the bound: `a + b + … + z ≤ 4`.
+pub fn abridged(text: String, most: usize) -> String {
+    let length = text.chars().count();
+    if length <= most {
+        return text;
+    }
+    let offset = |characters: usize| text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at);
+    let (head, tail) = (&text[..offset(most / 2)], &text[offset(length - most / 2)..]);
+    for joint in [" + ", " ∧ ", " ∨ ", ", ", " "] {
+        if let (Some((head, _)), Some((_, tail))) = (head.rsplit_once(joint), tail.split_once(joint)) {
+            return format!("{head}{joint}…{joint}{tail}");
+        }
+    }
+    shortened(text, most)
+}
+
+/// `a, b, c and 9 more`, or all of them if they are at most one more than `most`.
+pub fn some_of(items: &[String], most: usize) -> String {
+    if items.len() - items.len().min(most) <= 1 {
+        return listed(items);
+    }
+    format!("{} and {} more", items[..most].join(", "), items.len() - most)
+}
+
 /// `1 step`, `3 steps`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -62,6 +86,18 @@ pub fn place(file: Option<&str>, line: Option<u32>) -> Option<String> {
 
 pub fn constraint_place(model: &Model, id: ConstraintId) -> Option<String> {
     place(model.constraint_file(id), model[id].line())
+}
+
+/// `model.xml:4, 9` or `model.xml:4 to 90`: where those of the constraints are that share the first one's file.
+pub fn span(model: &Model, ids: &[ConstraintId], most: usize) -> Option<String> {
+    let file = model.constraint_file(*ids.first()?);
+    let beside = ids.iter().filter(|&&id| model.constraint_file(id) == file);
+    let lines = beside.filter_map(|&id| model[id].line()).sorted().dedup().collect_vec();
+    place(file, lines.first().copied()).map(|first| match lines[1..] {
+        [] => first,
+        ref few if few.len() < most => format!("{first}, {}", few.iter().join(", ")),
+        [.., last] => format!("{first} to {last}"),
+    })
 }
 
 /// A constraint as it was written, with a whole slice of an array as `x[0..2][4]`.

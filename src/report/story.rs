@@ -162,6 +162,29 @@ impl<'a> Story<'a> {
         }
     }
 
+    /// The verdict where a solution shows that the goal cannot be reached.
+    pub fn possibility(&self, goal: Goal) -> String {
+        let Goal::WhyNot(variable, value) = goal else { return "The model has a solution.".into() };
+        let variable = &self.model[variable];
+        format!("{} can be {}: the model has such a solution.", variable.name(), variable.value_text(value))
+    }
+
+    /// Closes with the value of each variable that the modeller wrote.
+    pub fn add_solution(&mut self, values: &[i64]) {
+        let model = self.model;
+        let written = model.variables().filter(|&variable| !model[variable].introduced);
+        let values = written.map(|variable| {
+            format!("{} = {}", model[variable].name(), model[variable].value_text(values[variable.index()]))
+        });
+        self.remarks.extend(values.chunks(8).into_iter().map(|mut line| line.join(", ")));
+    }
+
+    /// Names a variable that is declared with no value, if there is one.
+    pub fn empty_domain(&self, goal: Goal) -> Option<String> {
+        let empty = self.model.variables().find(|&variable| self.model[variable].domain().is_empty())?;
+        Some(self.immediate(Conclusion::WipeOut(empty), goal))
+    }
+
     /// Why the goal is met with no step.
     pub fn immediate(&self, conclusion: Conclusion, goal: Goal) -> String {
         let model = self.model;

@@ -11,41 +11,50 @@ use super::story::{Entry, Story};
 use super::{Style, fold};
 use crate::model::ConstraintId;
 
-const STRONG: Paint = Paint::new().bold();
-const FAINT: Paint = Paint::new().dimmed();
-const CODE: Paint = AnsiColor::Cyan.on_default();
+pub const STRONG: Paint = Paint::new().bold();
+pub const FAINT: Paint = Paint::new().dimmed();
+pub const CODE: Paint = AnsiColor::Cyan.on_default();
 
 /// A constraint's text is cut to this many characters, unless all is asked for.
 const MAX_TEXT: usize = 200;
 /// A premise only points back at a result, so it is cut sooner.
 const MAX_PREMISE: usize = 60;
 /// Lines are broken at this width, where there is a good place.
-const WIDTH: usize = 100;
+pub const WIDTH: usize = 100;
 /// The most constraints that the opening lists.
 const MAX_LISTED: usize = 8;
 
 pub fn write(story: &Story<'_>, style: Style, out: &mut impl Write) -> io::Result<()> {
     let teller = Teller { story, style };
-    writeln!(out, "{}", teller.paint(STRONG, &story.verdict))?;
-    if !story.measure.is_empty() {
-        writeln!(out, "{}", story.measure)?;
-    }
+    teller.write_verdict(out)?;
     teller.write_constraints(out)?;
     teller.write_givens(out)?;
     teller.write_steps(out)?;
-    if !story.remarks.is_empty() {
-        writeln!(out, "\n{}", story.remarks.iter().map(|remark| printable(remark)).join("\n"))?;
-    }
-    Ok(())
+    teller.write_remarks(out)
 }
 
-struct Teller<'a> {
-    story: &'a Story<'a>,
-    style: Style,
+pub struct Teller<'a> {
+    pub story: &'a Story<'a>,
+    pub style: Style,
 }
 
 impl Teller<'_> {
-    fn paint(&self, paint: Paint, text: &str) -> String {
+    pub fn write_verdict(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(out, "{}", self.paint(STRONG, &self.story.verdict))?;
+        if !self.story.measure.is_empty() {
+            writeln!(out, "{}", self.story.measure)?;
+        }
+        Ok(())
+    }
+
+    pub fn write_remarks(&self, out: &mut impl Write) -> io::Result<()> {
+        if !self.story.remarks.is_empty() {
+            writeln!(out, "\n{}", self.story.remarks.iter().map(|remark| printable(remark)).join("\n"))?;
+        }
+        Ok(())
+    }
+
+    pub fn paint(&self, paint: Paint, text: &str) -> String {
         if self.style.colour { format!("{paint}{}{paint:#}", printable(text)) } else { printable(text).into_owned() }
     }
 
@@ -106,13 +115,8 @@ impl Teller<'_> {
         let kind = |&id: &ConstraintId| (model[id].note(), model.constraint_file(id));
         let kinds = constraints.into_iter().sorted().into_group_map_by(kind);
         let width = kinds.values().map(|members| members.len().to_string().len()).max().unwrap_or(0);
-        for (&(note, file), members) in kinds.iter().sorted_by_key(|(_, members)| members[0]).take(MAX_LISTED) {
-            let lines = members.iter().filter_map(|&id| model[id].line()).sorted().dedup().collect_vec();
-            let place = phrase::place(file, lines.first().copied()).map(|first| match lines[1..] {
-                [] => first,
-                ref few if few.len() < MAX_LISTED => format!("{first}, {}", few.iter().join(", ")),
-                [.., last] => format!("{first} to {last}"),
-            });
+        for (&(note, _), members) in kinds.iter().sorted_by_key(|(_, members)| members[0]).take(MAX_LISTED) {
+            let place = phrase::span(model, members, MAX_LISTED);
             let what = note.map_or("without a note".into(), |note| format!("of \"{note}\""));
             let what = format!("{:>width$} {what}", members.len());
             writeln!(out, "  {}", self.sourced(Paint::new(), what, place, 4))?;
@@ -123,7 +127,7 @@ impl Teller<'_> {
         Ok(())
     }
 
-    fn write_givens(&self, out: &mut impl Write) -> io::Result<()> {
+    pub fn write_givens(&self, out: &mut impl Write) -> io::Result<()> {
         let givens = &self.story.givens;
         if !givens.is_empty() {
             writeln!(out, "\nGiven:")?;

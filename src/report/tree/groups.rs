@@ -1,0 +1,74 @@
+//! Names many constraints in a few words.
+
+use itertools::Itertools;
+
+use super::likeness::{Shape, form, pattern};
+use crate::model::{ConstraintId, Model};
+use crate::report::phrase::{self, abridged, counted, some_of};
+
+/// Notes and constraints are quoted until they take this many characters.
+const MAX_QUOTED: usize = 110;
+/// The most names that stand for further notes.
+const MAX_NAMES: usize = 12;
+const MAX_TEXT: usize = 60;
+/// With more source lines than this, only the first and the last are given.
+const MAX_LINES: usize = 3;
+
+/// What the constraints of one group share.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Kind<'a> {
+    Note(Vec<Option<&'a str>>),
+    Line(Option<&'a str>, u32),
+    Form(Shape),
+}
+
+/// Sorts some constraints into kinds: by their notes, or else by a source line that several share, or else by form.
+pub fn kinds<'a>(model: &'a Model, among: &[ConstraintId]) -> impl Fn(ConstraintId) -> Kind<'a> + use<'a> {
+    let line = |id: ConstraintId| model[id].line().map(|line| Kind::Line(model.constraint_file(id), line));
+    let sharers = among.iter().filter_map(|&id| line(id)).counts();
+    move |id| match (model[id].note(), line(id)) {
+        (Some(note), _) => Kind::Note(pattern(note)),
+        (None, Some(line)) if sharers.get(&line).is_some_and(|&count| count > 1) => line,
+        (None, _) => Kind::Form(form(model, id)),
+    }
+}
+
+/// Constraints of one kind, by their notes if they have any.
+pub fn name(model: &Model, ids: &[ConstraintId]) -> String {
+    let text = |&id: &ConstraintId| abridged(phrase::constraint(model, id), MAX_TEXT);
+    match (notes(model, ids), ids) {
+        (Some(note), [only]) => format!("{note}: {}", text(only)),
+        (Some(notes), _) => notes,
+        (None, _) => quoted(&ids.iter().map(text).collect_vec()),
+    }
+}
+
+/// `"Ann works two days", likewise Bob and Eve`, where only one word differs; or else the first few notes.
+pub fn notes(model: &Model, ids: &[ConstraintId]) -> Option<String> {
+    let notes = ids.iter().filter_map(|&id| model[id].note()).unique().collect_vec();
+    let words = notes.iter().map(|note| note.split_whitespace().collect_vec()).collect_vec();
+    let (first, others) = words.split_first()?;
+    let differing = (0..first.len()).filter(|&at| others.iter().any(|other| other.get(at) != first.get(at)));
+    match differing.exactly_one() {
+        Ok(at) if others.len() > 1 && others.iter().all(|other| other.len() == first.len()) => {
+            let names = others.iter().map(|other| other[at].to_owned()).collect_vec();
+            Some(format!("\"{}\", likewise {}", notes[0], some_of(&names, MAX_NAMES)))
+        }
+        _ => Some(quoted(&notes.iter().map(|note| format!("\"{note}\"")).collect_vec())),
+    }
+}
+
+/// `8 constraints, model.xml:4 to 90`, or as much of it as is known and worth saying.
+pub fn origin(model: &Model, ids: &[ConstraintId]) -> Option<String> {
+    let count = (ids.len() > 1).then(|| counted(ids.len(), "constraint"));
+    Some(count.into_iter().chain(phrase::span(model, ids, MAX_LINES)).join(", ")).filter(|text| !text.is_empty())
+}
+
+fn quoted(texts: &[String]) -> String {
+    let mut length = 0;
+    let fitting = texts.iter().take_while(|text| {
+        length += text.chars().count() + 2;
+        length <= MAX_QUOTED
+    });
+    some_of(texts, fitting.count().max(1))
+}

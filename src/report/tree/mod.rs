@@ -1,0 +1,215 @@
+//! A reasoning as it is told: a story whose entries nest.
+//!
+//! Each supposition, case and conclusion is an entry of its own, so that it has a number to be cited by. An *item* is a
+//! run of entries that is read as one: a leaf step, a supposition down to its conclusion, a split down to its
+//! conclusion, or one case of a split.
+
+mod dot;
+mod folds;
+mod groups;
+mod likeness;
+mod paragraph;
+mod sum;
+mod text;
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+pub use self::sum::Sum;
+use super::ledger::Cite;
+use super::phrase::{self, counted};
+use super::story::Story;
+use super::{Style, page};
+use crate::answer::{Branch, Conclusion, Fact, Inference, Reasoning, Rule, StepStatus};
+
+/// What an entry does in the argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// A step of constraints, or a count.
+    Leaf,
+    Suppose,
+    /// Shows that one of the cases must hold.
+    Split,
+    Case,
+    /// Ends a supposition or a split.
+    Conclusion,
+}
+
+/// An entry's place in the argument.
+pub struct Node<'a> {
+    pub role: Role,
+    /// The step that it tells, or tells a part of.
+    step: &'a Inference,
+    /// Such as `Suppose x = 3`.
+    pub heading: String,
+    /// The entries that are indented under it.
+    pub inner: Range<usize>,
+    /// The entries that it rests on besides its premises: a case on its split, and a conclusion on its branches' ends.
+    follows: Vec<usize>,
+    pub sum: Option<Sum>,
+}
+
+pub struct Tree<'a> {
+    pub story: Story<'a>,
+    /// One for each of the story's steps.
+    pub nodes: Vec<Node<'a>>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(reasoning: &'a Reasoning) -> Self {
+        let Reasoning { model, goal, givens, steps, .. } = reasoning;
+        let mut tree = Self { story: Story::new(model, givens), nodes: Vec::new() };
+        for step in steps {
+            tree.add(step);
+        }
+        tree.story.measure = tree.measure(reasoning);
+        let story = &mut tree.story;
+        story.verdict = match reasoning.status {
+            StepStatus::Explained => story.refutation(*goal, steps.last().is_none_or(|step| !step.derives.is_empty())),
+            StepStatus::Satisfiable => story.possibility(*goal),
+            StepStatus::Unknown => "No answer within the limits.".into(),
+        };
+        match (&reasoning.solution, steps.as_slice()) {
+            (Some(values), _) => story.add_solution(values),
+            (None, []) if reasoning.status == StepStatus::Explained => {
+                story.remarks.push(story.immediate(Conclusion::Removed, *goal));
+            }
+            (None, [only]) if only.constraints.is_empty() && only.because.is_empty() => {
+                story.remarks.extend(story.empty_domain(*goal));
+            }
+            _ => {}
+        }
+        story.remarks.extend(reasoning.remark.clone());
+        tree
+    }
+
+    pub fn write_page(&self, style: Style, out: &mut impl Write) -> io::Result<()> {
+        page::write(&self.story, Some(self), style, out)
+    }
+
+    fn measure(&self, reasoning: &Reasoning) -> String {
+        if self.nodes.is_empty() {
+            return String::new();
+        }
+        let with_role = |role: Role| self.nodes.iter().filter(|node| node.role == role).count();
+        let mut measure = counted(with_role(Role::Leaf), "step");
+        let branches = [(with_role(Role::Suppose), "supposition"), (with_role(Role::Case), "case")];
+        let branches = branches.into_iter().filter(|&(count, _)| count > 0).map(|(count, noun)| counted(count, noun));
+        if reasoning.depth() > 0 {
+            measure += &format!(", with {} (depth {})", phrase::listed(branches), reasoning.depth());
+        }
+        if reasoning.max_step() > 1 {
+            measure += &format!("; up to {} constraints are taken together", reasoning.max_step());
+        }
+        measure + if reasoning.optimal { "; no explanation is shorter." } else { "." }
+    }
+
+    fn add(&mut self, step: &'a Inference) {
+        match &step.rule {
+            Rule::Constraints => {
+                self.push(Role::Leaf, step, &step.derives);
+            }
+            Rule::Count(rows) => {
+                let at = self.push(Role::Leaf, step, &step.derives);
+                self.nodes[at].sum = Sum::new(self.story.model, step, rows);
+            }
+            Rule::Suppose(branch) => {
+                let opening = self.add_branch(Role::Suppose, step, branch);
+                let closing = self.push(Role::Conclusion, step, &step.derives);
+                self.nodes[closing].follows = vec![opening, closing - 1];
+            }
+            Rule::Cases(cases) => {
+                let split = self.push(Role::Split, step, &[]);
+                let mut ends = vec![split];
+                for case in cases {
+                    let opening = self.add_branch(Role::Case, step, case);
+                    self.nodes[opening].follows = vec![split];
+                    ends.push(self.nodes.len() - 1);
+                }
+                let closing = self.push(Role::Conclusion, step, &step.derives);
+                self.nodes[split].inner.end = closing;
+                self.nodes[closing].follows = ends;
+            }
+        }
+    }
+
+    /// Returns the place of its supposition.
+    fn add_branch(&mut self, role: Role, step: &'a Inference, branch: &'a Branch) -> usize {
+        let opening = self.push(role, step, std::slice::from_ref(&branch.supposed));
+        for inner in &branch.steps {
+            self.add(inner);
+        }
+        let next = self.nodes.len();
+        self.nodes[opening].inner.end = next;
+        self.story.ledger.retract(Cite::Step(opening), Cite::Step(next));
+        opening
+    }
+
+    /// Adds an entry that states some facts, and returns its place.
+    fn push(&mut self, role: Role, step: &'a Inference, stated: &[Fact]) -> usize {
+        let at = self.nodes.len();
+        if matches!(role, Role::Leaf | Role::Split) {
+            self.story.add_step(&step.constraints, self.story.premises(&step.because), stated, None);
+        } else {
+            self.story.add_step(&[], Vec::new(), stated, None);
+        }
+        let entry = &mut self.story.steps[at];
+        if step.rule != Rule::Constraints {
+            entry.detail = None;
+        }
+        if matches!(role, Role::Suppose | Role::Case) {
+            entry.premises.clear();
+        }
+        let result = entry.result();
+        let heading = match (role, &step.rule) {
+            (Role::Leaf, _) => result,
+            (Role::Suppose, _) => format!("Suppose {result}"),
+            (Role::Case, _) => format!("Case {result}"),
+            (Role::Split, _) => self.split_heading(step.branches()),
+            (Role::Conclusion, Rule::Suppose(_)) if stated.is_empty() => result,
+            (Role::Conclusion, Rule::Suppose(_)) => format!("So {result}"),
+            (Role::Conclusion, _) if stated.is_empty() => "Contradiction in every case".into(),
+            (Role::Conclusion, _) => format!("So in any case {result}"),
+        };
+        self.nodes.push(Node { role, step, heading, inner: at + 1..at + 1, follows: Vec::new(), sum: None });
+        at
+    }
+
+    fn split_heading(&self, cases: &[Branch]) -> String {
+        match cases.iter().map(|case| case.supposed.variable).all_equal_value() {
+            Ok(variable) => {
+                format!("Take {} for {}", counted(cases.len(), "case"), phrase::subject(&self.story.model[variable]))
+            }
+            Err(_) => format!("One of {} must hold", counted(cases.len(), "case")),
+        }
+    }
+
+    /// The item that begins at an entry.
+    fn item(&self, first: usize) -> Range<usize> {
+        let node = &self.nodes[first];
+        let has_conclusion = matches!(node.role, Role::Suppose | Role::Split);
+        first..node.inner.end + usize::from(has_conclusion)
+    }
+
+    /// The items that make up a whole story, a branch or a split.
+    fn items(&self, entries: Range<usize>) -> Vec<Range<usize>> {
+        let mut items = Vec::new();
+        let mut next = entries.start;
+        while next < entries.end {
+            let item = self.item(next);
+            next = item.end;
+            items.push(item);
+        }
+        items
+    }
+
+    /// The givens and entries that an entry rests on, in order.
+    pub fn needs(&self, at: usize) -> Vec<Cite> {
+        let follows = self.nodes[at].follows.iter().map(|&earlier| Cite::Step(earlier));
+        self.story.steps[at].needs().into_iter().chain(follows).sorted().dedup().collect()
+    }
+}

@@ -1,0 +1,259 @@
+//! A reasoning as numbered sentences, with each branch indented.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use anstyle::Style as Paint;
+use hashbrown::HashSet;
+use itertools::Itertools;
+
+use super::folds::{self, Fold};
+use super::paragraph::Paragraph;
+use super::{Role, Sum, Tree, groups};
+use crate::model::{ConstraintId, Relation};
+use crate::report::Style;
+use crate::report::ledger::{Cite, Premise};
+use crate::report::phrase::{self, counted};
+use crate::report::text::{CODE, FAINT, STRONG, Teller};
+
+const PLAIN: Paint = Paint::new();
+
+/// An expression is abridged to this many characters, unless all is asked for.
+const MAX_TEXT: usize = 70;
+/// A longer list of premises, results or constraints is abridged.
+const MAX_LISTED: usize = 4;
+/// The most groups on each side of a count.
+const MAX_GROUPS: usize = 5;
+/// In a report with more entries than this, a clause gives its premises by number if their words need another line.
+const LONG: usize = 24;
+
+impl Tree<'_> {
+    pub fn write_text(&self, style: Style, out: &mut impl Write) -> io::Result<()> {
+        let teller = Teller { story: &self.story, style };
+        teller.write_verdict(out)?;
+        teller.write_givens(out)?;
+        if !self.nodes.is_empty() {
+            writeln!(out)?;
+        }
+        let folds = if style.unfold { Vec::new() } else { folds::of(self) };
+        let writer = Writer { tree: self, teller: &teller, cited: cited_outside(self, &folds), folds: &folds };
+        writer.write_items(0..self.nodes.len(), 0, out)?;
+        if !folds.is_empty() {
+            writeln!(out, "\n{}", teller.paint(FAINT, "--unfold shows the steps that go likewise."))?;
+        }
+        teller.write_remarks(out)
+    }
+}
+
+/// The entries that are cited by one that is shown with all of its premises.
+fn cited_outside(tree: &Tree<'_>, folds: &[Fold]) -> HashSet<Cite> {
+    let hidden: HashSet<usize> = folds.iter().flat_map(|fold| fold.hidden.clone()).collect();
+    let shown = tree.story.steps.iter().enumerate().filter(|(at, _)| !hidden.contains(at)).map(|(_, step)| step);
+    shown.filter(|step| step.premises.len() <= MAX_LISTED).flat_map(|step| step.needs()).collect()
+}
+
+struct Writer<'a> {
+    tree: &'a Tree<'a>,
+    teller: &'a Teller<'a>,
+    folds: &'a [Fold],
+    cited: HashSet<Cite>,
+}
+
+impl Writer<'_> {
+    fn abridged(&self, text: String) -> String {
+        if self.teller.style.all { text } else { phrase::abridged(text, MAX_TEXT) }
+    }
+
+    /// How many of a list to show.
+    fn shown(&self, length: usize) -> usize {
+        if self.teller.style.all || length <= MAX_LISTED { length } else { MAX_LISTED - 1 }
+    }
+
+    /// The indentation and number of an entry.
+    fn margin(&self, at: usize, depth: usize) -> String {
+        let width = self.tree.nodes.len().to_string().len();
+        format!("{}{:>width$}. ", "  ".repeat(depth + 1), at + 1)
+    }
+
+    fn write_items(&self, entries: Range<usize>, depth: usize, out: &mut impl Write) -> io::Result<()> {
+        let mut at = entries.start;
+        while at < entries.end {
+            if let Ok(found) = self.folds.binary_search_by_key(&at, |fold| fold.hidden.start) {
+                self.write_fold(&self.folds[found], depth, out)?;
+                at = self.folds[found].hidden.end;
+            } else {
+                let inner = self.tree.nodes[at].inner.clone();
+                self.write_entry(at, depth, out)?;
+                self.write_items(inner.clone(), depth + 1, out)?;
+                at = inner.end;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_entry(&self, at: usize, depth: usize, out: &mut impl Write) -> io::Result<()> {
+        let (node, entry) = (&self.tree.nodes[at], &self.tree.story.steps[at]);
+        let margin = self.margin(at, depth);
+        let mut line = Paragraph::default();
+        line.add(STRONG, self.abridged(node.heading.clone()));
+        if let Some(sum) = &node.sum {
+            line.attach(PLAIN, if entry.effects.is_empty() { ":" } else { ", for otherwise" });
+            line.add_words(&sum.sentence).attach(PLAIN, ".").write(self.teller, &margin, out)?;
+            return self.write_sum(sum, &entry.premises, &" ".repeat(margin.len() + 2), out);
+        }
+        self.add_constraints(&mut line, &entry.constraints);
+        if !entry.premises.is_empty() {
+            let mut worded = line.clone();
+            self.add_premises(worded.attach(PLAIN, ","), "since", &entry.premises);
+            if self.is_evident(&entry.constraints) && !worded.fits(margin.len() + 1) {
+                line.attach(PLAIN, ",").add(PLAIN, "from ").attach(FAINT, cites(entry.needs()));
+            } else {
+                line = worded;
+            }
+        }
+        if let Some(detail) = &entry.detail {
+            line.attach(PLAIN, ":").add_words(detail);
+        }
+        line.attach(PLAIN, if node.role == Role::Split { ":" } else { "." }).write(self.teller, &margin, out)
+    }
+
+    /// Whether a step's premises can go without words: those of a clause are that its other literals are false.
+    fn is_evident(&self, constraints: &[ConstraintId]) -> bool {
+        let is_clause = |id: ConstraintId| matches!(self.tree.story.model[id].relation, Relation::Clause(_));
+        !self.teller.style.all && self.tree.nodes.len() > LONG && matches!(*constraints, [only] if is_clause(only))
+    }
+
+    fn add_constraints(&self, line: &mut Paragraph, constraints: &[ConstraintId]) {
+        let model = self.tree.story.model;
+        let (shown, others) = constraints.split_at(self.shown(constraints.len()));
+        for (number, &id) in shown.iter().enumerate() {
+            if number == 0 {
+                line.attach(PLAIN, ",");
+            }
+            line.add(PLAIN, if number == 0 { "by " } else { "and " });
+            let text = self.abridged(phrase::constraint(model, id));
+            match phrase::constraint_name(model, id) {
+                Some(name) => line.attach(PLAIN, format!("{name}:")).add(CODE, text),
+                None => line.attach(CODE, text),
+            };
+            if let Some(place) = phrase::constraint_place(model, id) {
+                line.add(FAINT, format!("({place})"));
+            }
+        }
+        if !others.is_empty() {
+            line.add(PLAIN, format!("and {}", counted(others.len(), "more constraint")));
+        }
+    }
+
+    fn add_premises(&self, line: &mut Paragraph, opening: &str, premises: &[Premise]) {
+        let (shown, others) = premises.split_at(self.shown(premises.len()));
+        for (number, premise) in shown.iter().enumerate() {
+            let text = self.abridged(premise.text.clone());
+            match number {
+                0 => line.add(PLAIN, format!("{opening} {text} ")),
+                _ if number + 1 == premises.len() => line.add(PLAIN, format!("and {text} ")),
+                _ => line.attach(PLAIN, ",").add(PLAIN, format!("{text} ")),
+            };
+            line.attach(FAINT, cites(premise.cites.clone()));
+        }
+        if !others.is_empty() {
+            let sources = others.iter().flat_map(|premise| premise.cites.iter().copied()).sorted().dedup().collect();
+            line.add(PLAIN, format!("and {} more ", others.len())).attach(FAINT, self.abridged(cites(sources)));
+        }
+    }
+
+    fn write_sum(&self, sum: &Sum, premises: &[Premise], margin: &str, out: &mut impl Write) -> io::Result<()> {
+        let write_words = |text: &str, out: &mut _| Paragraph::default().add_words(text).write(self.teller, margin, out);
+        if let Some(subject) = &sum.subject {
+            write_words(&format!("counting {subject}"), out)?;
+        }
+        let width = sum.groups.iter().map(|group| group.total.to_string().len()).max().unwrap_or(0);
+        for (is_need, word) in [(true, "need"), (false, "room")] {
+            let opening = |total: i128| match sum.has_amounts {
+                true => format!("{margin}{word} {total:>width$}  "),
+                false => format!("{margin}by "),
+            };
+            let groups = sum.groups.iter().filter(|group| group.is_need == is_need);
+            let groups = groups.filter(|group| sum.has_amounts || !group.is_implicit).collect_vec();
+            let is_short = self.teller.style.all || groups.len() <= MAX_GROUPS;
+            let (shown, others) = groups.split_at(if is_short { groups.len() } else { MAX_GROUPS - 1 });
+            for group in shown {
+                let mut line = Paragraph::default();
+                line.add_words(&group.text);
+                if let Some(origin) = &group.origin {
+                    line.add(FAINT, format!("({origin})"));
+                }
+                line.write(self.teller, &opening(group.total), out)?;
+            }
+            if !others.is_empty() {
+                let total = others.iter().map(|group| group.total).sum();
+                writeln!(out, "{}{} (--all shows them)", opening(total), counted(others.len(), "more kind"))?;
+            }
+        }
+        if !premises.is_empty() {
+            let mut line = Paragraph::default();
+            self.add_premises(&mut line, "since", premises);
+            line.write(self.teller, margin, out)?;
+        }
+        if self.teller.style.all {
+            for row in &sum.rows {
+                write_words(row, out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A line for each family. It names the first few results, and each that is cited by an entry that is shown.
+    fn write_fold(&self, fold: &Fold, depth: usize, out: &mut impl Write) -> io::Result<()> {
+        let (nodes, steps) = (&self.tree.nodes, &self.tree.story.steps);
+        let mut margin = format!("{}{}. ", "  ".repeat(depth + 1), numbers(&fold.hidden));
+        for (told, members) in &fold.families {
+            let are_cases = nodes[told.start].role == Role::Case;
+            let results = members.iter().map(|item| if are_cases { item.start } else { item.end - 1 });
+            let first_few = self.shown(members.len());
+            let is_named = |&(number, at): &(usize, usize)| number < first_few || self.cited.contains(&Cite::Step(at));
+            let named = results.enumerate().filter(is_named).map(|(_, at)| at).collect_vec();
+
+            let mut line = Paragraph::default();
+            line.add(PLAIN, format!("Likewise (as in {}){}", numbers(told), if are_cases { " for" } else { "," }));
+            for (number, &at) in named.iter().enumerate() {
+                let is_last = number > 0 && number + 1 == members.len();
+                if number > 0 && !is_last {
+                    line.attach(PLAIN, ",");
+                }
+                line.add(PLAIN, if is_last { "and " } else { "" }).attach(STRONG, self.abridged(steps[at].result()));
+                line.attach(FAINT, format!(" [{}]", at + 1));
+            }
+            if named.len() < members.len() {
+                line.add(PLAIN, format!("and {} more", members.len() - named.len()));
+            }
+            if told.len() == 1 {
+                let ids = members.iter().flat_map(|item| steps[item.start].constraints.iter().copied()).collect_vec();
+                if let Some(notes) = groups::notes(self.tree.story.model, &ids) {
+                    line.attach(PLAIN, ",").add_words(&format!("by {notes}"));
+                }
+            }
+            line.attach(PLAIN, ".").write(self.teller, &margin, out)?;
+            margin = " ".repeat(margin.chars().count());
+        }
+        Ok(())
+    }
+}
+
+/// `4` or `4–9`.
+fn numbers(entries: &Range<usize>) -> String {
+    if entries.len() == 1 { entries.end.to_string() } else { format!("{}–{}", entries.start + 1, entries.end) }
+}
+
+/// `[g1, 2, 4–9]`, of citations in order.
+fn cites(cites: Vec<Cite>) -> String {
+    let is_next = |before: &Cite, after: &Cite| match (*before, *after) {
+        (Cite::Given(before), Cite::Given(after)) | (Cite::Step(before), Cite::Step(after)) => before + 1 == after,
+        _ => false,
+    };
+    let run = |run: &[Cite]| match run {
+        [first, _, .., last] => format!("{}–{}", first.label(), last.label()),
+        _ => run.iter().map(|cite| cite.label()).join(", "),
+    };
+    format!("[{}]", cites.chunk_by(is_next).map(run).join(", "))
+}
