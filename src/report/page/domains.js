@@ -33,7 +33,7 @@ function drawCell(variable, before, now) {
   if (now.empty) return [before !== now && html("s", { class: "last" }, before.value ?? before.text), large("∅")];
   if (now.value !== null) return large(now.value, now.step > 0 ? "derived" : "");
   // An untouched cell is left blank, as in a puzzle on paper.
-  if (now === states[0]) return clue !== null && large(clue, "unused");
+  if (now.text === states[0].text) return clue !== null && large(clue, "unused");
   const fits = values?.length <= MAX_MARKS && values.every((value) => value.length <= 2);
   return fits ? html("div", { class: "marks" }, drawValues(variable, before, now)) : drawText(before, now);
 }

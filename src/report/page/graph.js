@@ -44,6 +44,8 @@ function drawEdge(from, to) {
   return svg("path", { d: `M${x1},${y1} ${route} m-5,-3 l5,3 l-5,3` });
 }
 
+const isSupposed = ({ node }) => node?.role === "suppose" || node?.role === "case";
+
 /** Returns a function that marks an entry and what it needs, or nothing. */
 function createGraph({ entries, givens }) {
   const labels = entries.map(({ label, result }) => {
@@ -53,20 +55,27 @@ function createGraph({ entries, givens }) {
   const boxes = layOut(entries, labels);
   const edges = entries.map(({ needs }, at) => needs.map((need) => drawEdge(boxes[need], boxes[at])));
   const nodes = boxes.map(({ x, y, width }, at) =>
-    svg("g", { "data-entry": at, transform: `translate(${x} ${y})` },
-      svg("title", {}, entries[at].result),
-      svg("rect", { width, height: NODE.height, rx: at < givens ? NODE.height / 2 : 3 }),
+    svg("g", { "data-entry": at, role: "button", tabindex: 0, transform: `translate(${x} ${y})` },
+      svg("title", {}, `${entries[at].label}. ${entries[at].result}`),
+      svg("rect", { width, height: NODE.height, rx: at < givens || isSupposed(entries[at]) ? NODE.height / 2 : 3 }),
       svg("text", { x: NODE.padding, y: NODE.height / 2 }, labels[at])));
   const extent = (edge) => boxes.reduce((most, box) => Math.max(most, edge(box)), 0) + NODE.padding;
   const size = { width: extent((box) => box.x + box.width), height: extent((box) => box.y + NODE.height) };
   replace(byId("graph"), svg("svg", size, edges, nodes));
+  byId("graph").addEventListener("keydown", (event) => {
+    if (!nodes.includes(event.target) || !["Enter", " "].includes(event.key)) return;
+    event.preventDefault();
+    event.target.dispatchEvent(new MouseEvent("click", { bubbles: true }));
+  });
 
   const [markNode, markNeeds, markEdges] = ["effect", "cause", "used"].map(highlighter);
   return (at) => {
     markNode(at === null ? [] : [nodes[at]]);
     markNeeds(entries[at]?.needs.map((need) => nodes[need]) ?? []);
     markEdges(edges[at] ?? []);
-    if (at !== null) reveal(byId("graph"), nodes[at]);
+    if (at === null) return;
+    reveal(byId("graph"), nodes[at]);
+    if (nodes.includes(document.activeElement)) nodes[at].focus({ preventScroll: true });
   };
 }
 

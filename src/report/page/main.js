@@ -10,8 +10,10 @@ byId("slider").max = steps;
 byId("controls").hidden = byId("needs").hidden = steps === 0;
 byId("card").hidden = story.entries.length + story.remarks.length === 0;
 byId("domains").hidden = story.variables.length === 0;
+byId("argument").hidden = story.folds === null || steps === 0;
 
-const [showCard, showDomains, showGraph] = [createCard, createDomains, createGraph].map((create) => create(story));
+const [showCard, showOutline, showDomains, showGraph] =
+  [createCard, createOutline, createDomains, createGraph].map((create) => create(story));
 let current = null;
 let pendingAddress;
 
@@ -25,6 +27,7 @@ function go(wanted) {
   byId("back").ariaDisabled = step === 0;
   byId("next").ariaDisabled = step === steps;
   showCard(at);
+  showOutline(at);
   showDomains(step, story.entries[at]);
   showGraph(at);
   // Browsers refuse to change the address as often as a held key repeats.

@@ -2,6 +2,7 @@
 
 mod domains;
 mod grids;
+mod outline;
 mod source;
 
 use std::io::{self, Write};
@@ -15,13 +16,16 @@ use super::Style;
 use super::ledger::Cite;
 use super::phrase::{self, printable};
 use super::story::{Entry, Story};
+use super::tree::Tree;
 use crate::model::{ConstraintId, VarId};
 
 const TEMPLATE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = concat!(
     include_str!("dom.js"),
+    include_str!("sum.js"),
     include_str!("card.js"),
+    include_str!("outline.js"),
     include_str!("domains.js"),
     include_str!("graph.js"),
     include_str!("main.js"),
@@ -29,9 +33,12 @@ const SCRIPT: &str = concat!(
 
 /// A constraint's text is cut to this many characters, unless all is asked for.
 const MAX_TEXT: usize = 600;
+/// The most constraints of a count that are listed, unless all is asked for.
+const MAX_COUNTED: usize = 200;
 
-pub fn write(story: &Story<'_>, style: Style, out: &mut impl Write) -> io::Result<()> {
-    let mut data = Page::new(story, style).data();
+/// The story of a reasoning comes with its tree.
+pub fn write(story: &Story<'_>, tree: Option<&Tree<'_>>, style: Style, out: &mut impl Write) -> io::Result<()> {
+    let mut data = Page::new(story, tree, style).data();
     make_printable(&mut data);
     // With no `<` in it, nothing in the data can end its element. It goes in last, so is never taken for a slot.
     let data = data.to_string().replace('<', "\\u003c");
@@ -56,9 +63,16 @@ fn make_printable(value: &mut Value) {
     }
 }
 
+/// The constraints that an entry lists. A count may have thousands, and then its groups stand for them.
+fn listed<'a>(tree: Option<&Tree<'_>>, style: Style, cite: Cite, entry: &'a Entry) -> &'a [ConstraintId] {
+    let is_count = matches!((tree, cite), (Some(tree), Cite::Step(at)) if tree.nodes[at].sum.is_some());
+    if is_count && !style.all && entry.constraints.len() > MAX_COUNTED { &[] } else { &entry.constraints }
+}
+
 /// The part of a model that a page shows. Its data refers to variables and constraints by their place in these sets.
 struct Page<'a> {
     story: &'a Story<'a>,
+    tree: Option<&'a Tree<'a>>,
     style: Style,
     grids: Vec<grids::Grid<'a>>,
     variables: IndexSet<VarId>,
@@ -66,15 +80,15 @@ struct Page<'a> {
 }
 
 impl<'a> Page<'a> {
-    fn new(story: &'a Story<'a>, style: Style) -> Self {
+    fn new(story: &'a Story<'a>, tree: Option<&'a Tree<'a>>, style: Style) -> Self {
         let entries = || story.entries().map(|(_, entry)| entry);
         let effects = entries().flat_map(|entry| &entry.effects).map(|effect| effect.variable);
         let premises = entries().flat_map(|entry| &entry.premises).map(|premise| premise.fact.variable);
         let mut variables: IndexSet<_> = effects.chain(premises).sorted().collect();
         let grids = grids::around(story.model, &variables);
         variables.extend(grids.iter().flat_map(|grid| grid.cells()).flatten());
-        let constraints = entries().flat_map(|entry| entry.constraints.iter().copied()).collect();
-        Self { story, style, grids, variables, constraints }
+        let constraints = story.entries().flat_map(|(cite, entry)| listed(tree, style, cite, entry)).copied().collect();
+        Self { story, tree, style, grids, variables, constraints }
     }
 
     fn data(&self) -> Value {
@@ -89,6 +103,7 @@ impl<'a> Page<'a> {
             "entries": story.entries().map(|(cite, entry)| self.entry(cite, entry)).collect_vec(),
             "constraints": self.constraints.iter().map(|&id| self.constraint(id, &mut sources)).collect_vec(),
             "variables": domains::histories(story, &self.variables),
+            "folds": self.tree.map(|tree| outline::folds(tree, self.style)),
             "grids": self.grids.iter().map(|grid| grid.data(&self.variables)).collect_vec(),
         })
     }
@@ -105,12 +120,20 @@ impl<'a> Page<'a> {
                 "cites": premise.cites.iter().map(place).collect_vec(),
             })
         });
+        let (result, needs, node) = match (self.tree, cite) {
+            (Some(tree), Cite::Step(at)) => {
+                (tree.nodes[at].heading.clone(), tree.needs(at), Some(outline::node(tree, at, self.style)))
+            }
+            _ => (entry.result(), entry.needs(), None),
+        };
+        let constraints = listed(self.tree, self.style, cite, entry);
         json!({
             "label": cite.label(),
-            "result": entry.result(),
-            "constraints": entry.constraints.iter().map(|id| self.constraints.get_index_of(id)).collect_vec(),
+            "result": result,
+            "node": node,
+            "constraints": constraints.iter().map(|id| self.constraints.get_index_of(id)).collect_vec(),
             "premises": premises.collect_vec(),
-            "needs": entry.needs().iter().map(place).collect_vec(),
+            "needs": needs.iter().map(place).collect_vec(),
             "effects": self.shown(entry.effects.iter().map(|effect| &effect.variable)),
             "details": entry.details(self.style.all).collect_vec(),
         })

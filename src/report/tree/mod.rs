@@ -5,7 +5,7 @@
 //! conclusion, or one case of a split.
 
 mod dot;
-mod folds;
+pub mod folds;
 mod groups;
 mod likeness;
 mod paragraph;
@@ -18,7 +18,7 @@ use std::ops::Range;
 use itertools::Itertools;
 use serde::Serialize;
 
-pub use self::sum::Sum;
+pub use self::sum::{Group, Sum};
 use super::ledger::Cite;
 use super::phrase::{self, counted};
 use super::story::Story;
@@ -212,4 +212,9 @@ impl<'a> Tree<'a> {
         let follows = self.nodes[at].follows.iter().map(|&earlier| Cite::Step(earlier));
         self.story.steps[at].needs().into_iter().chain(follows).sorted().dedup().collect()
     }
+}
+
+/// `4` or `4–9`: the numbers of some entries.
+pub fn numbers(entries: &Range<usize>) -> String {
+    if entries.len() == 1 { entries.end.to_string() } else { format!("{}–{}", entries.start + 1, entries.end) }
 }

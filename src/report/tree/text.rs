@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::folds::{self, Fold};
 use super::paragraph::Paragraph;
-use super::{Role, Sum, Tree, groups};
+use super::{Role, Sum, Tree, groups, numbers};
 use crate::model::{ConstraintId, Relation};
 use crate::report::Style;
 use crate::report::ledger::{Cite, Premise};
@@ -238,11 +238,6 @@ impl Writer<'_> {
         }
         Ok(())
     }
-}
-
-/// `4` or `4–9`.
-fn numbers(entries: &Range<usize>) -> String {
-    if entries.len() == 1 { entries.end.to_string() } else { format!("{}–{}", entries.start + 1, entries.end) }
 }
 
 /// `[g1, 2, 4–9]`, of citations in order.
