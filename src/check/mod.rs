@@ -26,8 +26,7 @@ mod unary;
 
 use std::time::{Duration, Instant};
 
-#[allow(unused_imports, reason = "for the report of a count")]
-pub(crate) use self::count::{Leftover, Tally, tally};
+pub(crate) use self::count::{Leftover, tally};
 use self::effort::Effort;
 pub(crate) use self::referee::Referee;
 use self::replay::Replay;

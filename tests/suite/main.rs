@@ -12,6 +12,7 @@ mod minizinc;
 #[cfg(unix)]
 mod page;
 mod proof;
+mod reasoning_report;
 mod revise;
 mod search;
 mod shrinking;

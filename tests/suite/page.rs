@@ -3,10 +3,11 @@
 use std::fs::File;
 
 use serde_json::json;
-use wipeout::{Constraint, Format, Model, Op, Options, ValueSet};
+use wipeout::{Answer, Constraint, Format, Model, Op, Options, ValueSet};
 
 use crate::support::browser::Browser;
 use crate::support::command::{Folder, ZEBRA};
+use crate::support::reasonings;
 use crate::support::samples::{self, AWKWARD_SHOWN, MODELS};
 
 /// Opens the page that a command writes.
@@ -21,6 +22,28 @@ fn open_model(browser: &mut Browser, model: &Model) {
     let page = File::create(folder.path("page.html")).unwrap();
     wipeout::explain(model, &Options::new()).unwrap().write(Format::Html, page).unwrap();
     browser.open(&folder.path("page.html"));
+}
+
+fn open_answer(browser: &mut Browser, answer: &Answer) {
+    let folder = Folder::new();
+    answer.write(Format::Html, File::create(folder.path("page.html")).unwrap()).unwrap();
+    browser.open(&folder.path("page.html"));
+}
+
+/// Presses Tab until the focus is on an element that matches.
+fn tab_to(browser: &mut Browser, selector: &str) {
+    for _ in 0..100 {
+        browser.press("Tab");
+        if browser.evaluate(&format!("document.activeElement.matches({selector:?})")) == true {
+            return;
+        }
+    }
+    panic!("Tab does not reach {selector}");
+}
+
+/// The numbers of the entries that can be seen in the outline.
+fn outlined(browser: &mut Browser) -> String {
+    browser.texts("#outline .cite:not([hidden] *)").join(" ")
 }
 
 fn marked(browser: &mut Browser, class: &str) -> Vec<String> {
@@ -115,4 +138,68 @@ fn a_thousand_steps_are_quick() {
     assert!(milliseconds.as_f64().unwrap() < 100.0, "a step takes {milliseconds} ms");
     browser.press("End");
     assert_eq!(browser.texts("#counter"), ["Step 1000 of 1000"]);
+}
+
+#[test]
+fn the_graph_works_from_the_keyboard() {
+    let Some(browser) = &mut Browser::start() else { return };
+    open(browser, &["explain", ZEBRA, "--split-all-different", "--why-not", "kools=2"]);
+    tab_to(browser, "#graph g:last-of-type");
+    browser.press("Enter");
+    assert_eq!(browser.texts("#result"), ["3 kools ≠ 2"]);
+    browser.press("ArrowLeft");
+    assert_eq!(browser.texts("#graph :focus text"), ["2. yellow ≠ 2"]);
+    browser.press("Tab");
+    browser.press(" ");
+    assert_eq!(browser.texts("#counter"), ["Step 3 of 3"]);
+    assert_eq!(browser.each("#argument", "hidden + ''"), ["true"]);
+}
+
+#[test]
+fn branches_fold_and_open_from_the_keyboard() {
+    let Some(browser) = &mut Browser::start() else { return };
+    open_answer(browser, &reasonings::triangle());
+    assert_eq!(outlined(browser), "1 2 3 4 5 6 7 8");
+    tab_to(browser, "#outline .toggle");
+    browser.press("Enter");
+    assert_eq!(outlined(browser), "1 5 6 7 8");
+    assert_eq!(browser.each("#outline .toggle", "ariaExpanded"), ["false"]);
+
+    // A step opens the branch that it is in, and its facts last only as long as the branch.
+    browser.press("ArrowRight");
+    browser.press("ArrowRight");
+    assert_eq!(outlined(browser), "1 2 3 4 5 6 7 8");
+    assert_eq!(browser.each("[data-variable]", "title"), ["a: {1}", "b: {2}", "c: {1, 2}"]);
+    tab_to(browser, "#outline .conclusion");
+    browser.press(" ");
+    assert_eq!(browser.texts("#result"), ["5 So a = 2"]);
+    assert_eq!(browser.each("[data-variable]", "title"), ["a: {2}", "b: {1, 2}", "c: {1, 2}"]);
+
+    open_answer(browser, &reasonings::like_cases());
+    assert_eq!(outlined(browser), "1 2 3 4 20 21 22");
+    tab_to(browser, ".likewise .toggle");
+    browser.press("Enter");
+    assert_eq!(outlined(browser).split(' ').count(), 22);
+    browser.click("#fold-all");
+    assert_eq!(outlined(browser), "1 22");
+}
+
+#[test]
+fn a_sum_is_drawn_as_need_against_room() {
+    let Some(browser) = &mut Browser::start() else { return };
+    open_answer(browser, &reasonings::roster());
+    browser.press("End");
+    assert_eq!(browser.texts(".sum > b"), ["Need 8", "Room 6"]);
+    let widths = browser.each(".amounts > *", "getBoundingClientRect().width + ''");
+    let widths: Vec<f64> = widths.iter().map(|width| width.parse().unwrap()).collect();
+    let amounts: Vec<f64> = widths.iter().map(|width| (8.0 * width / widths[0]).round()).collect();
+    assert_eq!(amounts, [8.0, 6.0, 2.0]);
+    tab_to(browser, "details:last-of-type summary");
+    browser.press("Enter");
+    assert_eq!(browser.texts("details[open] li").len(), 7);
+
+    open_answer(browser, &reasonings::awkward());
+    browser.press("End");
+    assert!(browser.texts(".groups").concat().contains(AWKWARD_SHOWN) && browser.texts("i").is_empty());
+    assert!(browser.texts("#outline").concat().contains(AWKWARD_SHOWN));
 }

@@ -30,14 +30,14 @@ fn minizinc() {
     }
 }
 
-fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
+pub fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
     let mut bytes = Vec::new();
     write(&mut bytes).unwrap();
     String::from_utf8(bytes).unwrap()
 }
 
 /// The lines of text that Graphviz draws.
-fn drawn(graph: &str) -> Vec<String> {
+pub fn drawn(graph: &str) -> Vec<String> {
     let folder = Folder::new();
     let output = Command::new("dot").arg("-Tsvg").arg(folder.write("graph.dot", graph).path("graph.dot")).output();
     let output = output.unwrap();

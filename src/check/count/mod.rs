@@ -15,7 +15,8 @@ mod window;
 
 use hashbrown::HashSet;
 
-pub(crate) use self::tally::{Leftover, Tally, tally};
+use self::tally::Tally;
+pub(crate) use self::tally::{Leftover, tally};
 use super::cite;
 use super::derivation::{apply, words};
 use super::domains::Domains;

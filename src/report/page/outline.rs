@@ -32,9 +32,7 @@ pub fn folds(tree: &Tree<'_>, style: Style) -> Vec<Value> {
 /// Amounts travel as text, with their share of the need for drawing them.
 fn sum(sum: &Sum, derives: bool, style: Style) -> Value {
     let share = |amount: i128| amount as f64 / sum.need.max(1) as f64;
-    let group = |group: &Group| {
-        json!({"total": group.total.to_string(), "share": share(group.total), "text": group.text, "origin": group.origin})
-    };
+    let group = |group: &Group| json!({"total": group.total.to_string(), "share": share(group.total), "text": group.text, "origin": group.origin});
     let side = |is_need: bool, total: i128| {
         let groups = sum.groups.iter().filter(|group| group.is_need == is_need).map(group).collect_vec();
         json!({"total": total.to_string(), "groups": groups})

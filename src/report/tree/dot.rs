@@ -33,7 +33,9 @@ impl Tree<'_> {
             }
             let reasons: Vec<String> = match &node.sum {
                 Some(sum) => sum.brief(),
-                None => self.story.steps[at].constraints.iter().flat_map(|&id| describe(self.story.model, id)).collect(),
+                None => {
+                    self.story.steps[at].constraints.iter().flat_map(|&id| describe(self.story.model, id)).collect()
+                }
             };
             let look = if at + 1 == self.nodes.len() { LAST } else { "" };
             write_node(Cite::Step(at), node.heading.clone(), reasons, look, style, out)?;

@@ -62,7 +62,8 @@ impl Folder<'_> {
     fn fold(&mut self, entries: Range<usize>) {
         let items = self.tree.items(entries.clone());
         let role = |item: &Range<usize>| self.tree.nodes[item.start].role;
-        let family = |item| (self.likeness.of(item), matches!(role(item), Role::Leaf | Role::Case).then_some(entries.start));
+        let family =
+            |item| (self.likeness.of(item), matches!(role(item), Role::Leaf | Role::Case).then_some(entries.start));
         let families: Vec<Family> = items.iter().map(family).collect();
         let are_cases = items.first().is_some_and(|first| role(first) == Role::Case);
         // The last step is what the others are for.

@@ -10,6 +10,7 @@ use crate::report::phrase::{self, abridged, counted, some_of};
 const MAX_QUOTED: usize = 110;
 /// The most names that stand for further notes.
 const MAX_NAMES: usize = 12;
+const MAX_CLASSES: usize = 3;
 const MAX_TEXT: usize = 60;
 /// With more source lines than this, only the first and the last are given.
 const MAX_LINES: usize = 3;
@@ -33,13 +34,22 @@ pub fn kinds<'a>(model: &'a Model, among: &[ConstraintId]) -> impl Fn(Constraint
     }
 }
 
+/// The first class of each constraint, if each has one and they are few.
+pub fn classes<'a>(model: &'a Model, ids: &[ConstraintId]) -> Vec<&'a str> {
+    let classes: Option<Vec<&str>> = ids.iter().map(|&id| model[id].classes().next()).unique().collect();
+    classes.filter(|classes| classes.len() <= MAX_CLASSES).unwrap_or_default()
+}
+
 /// Constraints of one kind, by their notes if they have any.
 pub fn name(model: &Model, ids: &[ConstraintId]) -> String {
     let text = |&id: &ConstraintId| abridged(phrase::constraint(model, id), MAX_TEXT);
     match (notes(model, ids), ids) {
         (Some(note), [only]) => format!("{note}: {}", text(only)),
         (Some(notes), _) => notes,
-        (None, _) => quoted(&ids.iter().map(text).collect_vec()),
+        (None, _) => {
+            let class = classes(model, ids).first().map(|class| format!("{class}: ")).unwrap_or_default();
+            class + &quoted(&ids.iter().map(text).collect_vec())
+        }
     }
 }
 

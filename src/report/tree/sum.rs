@@ -103,7 +103,8 @@ impl<'a> Count<'a> {
         let mut members: IndexMap<_, Vec<&Row>> = IndexMap::new();
         for &row in &self.stated {
             let is_clique = row.constraints.len() > 1;
-            members.entry((is_need(row), is_clique, kind(row.constraints[0]))).or_default().push(row);
+            let class = self.model[row.constraints[0]].classes().next();
+            members.entry((is_need(row), is_clique, class, kind(row.constraints[0]))).or_default().push(row);
         }
         members.values().map(|rows| self.group(rows)).collect()
     }
@@ -145,7 +146,13 @@ impl<'a> Count<'a> {
             let adds = |row: &&Row| row.constraints.is_empty() && row.bound != 0 && is_need(row) == side;
             let rows = self.rows.iter().filter(adds).collect_vec();
             let text = format!("what the terms mean, as in {}", abridged(self.row_text(rows.first()?), MAX_TEXT));
-            Some(Group { is_need: side, total: rows.iter().map(|row| self.amount(row)).sum(), text, origin: None, is_implicit: true })
+            Some(Group {
+                is_need: side,
+                total: rows.iter().map(|row| self.amount(row)).sum(),
+                text,
+                origin: None,
+                is_implicit: true,
+            })
         };
         [true, false].into_iter().filter_map(group).collect()
     }
@@ -155,7 +162,10 @@ impl<'a> Count<'a> {
             let on_side = |leftover: &&Leftover| leftover.most != 0 && (leftover.most < 0) == is_need;
             let leftovers = self.leftovers.iter().filter(on_side).collect_vec();
             let total = leftovers.iter().map(|leftover| leftover.most.abs() / self.unit).sum();
-            let text = format!("the values open to {}", self.variables(leftovers.iter().map(|leftover| &leftover.term)));
+            let text = match self.variables(leftovers.iter().map(|leftover| &leftover.term)) {
+                names if names.is_empty() => "the numbers within the terms".into(),
+                names => format!("the values open to {names}"),
+            };
             (total > 0).then_some(Group { is_need, total, text, origin: None, is_implicit: true })
         };
         [true, false].into_iter().filter_map(group).collect()
@@ -239,17 +249,24 @@ impl<'a> Count<'a> {
     }
 
     fn totals(&self, need: i128, room: i128) -> String {
-        let side = |wanted: bool, verb: &str| {
-            let count = constraints_of(self.stated.iter().copied().filter(|row| is_need(row) == wanted)).len();
+        let side = |wanted: bool, verb: &str, amount: String| {
+            let ids = constraints_of(self.stated.iter().copied().filter(|row| is_need(row) == wanted));
+            let count = counted(ids.len(), "constraint");
             let has_domains = self.leftovers.iter().any(|leftover| leftover.most != 0 && (leftover.most < 0) == wanted);
-            match (count, has_domains) {
-                (0, _) => format!("the domains {verb}"),
-                (1, false) => format!("1 constraint {verb}s"),
-                (_, false) => format!("{count} constraints {verb}"),
-                (_, true) => format!("{} and the domains {verb}", counted(count, "constraint")),
+            let classes = groups::classes(self.model, &ids);
+            let mut parties = match classes.as_slice() {
+                [] if ids.is_empty() => Vec::new(),
+                [] => vec![count.as_str()],
+                _ => classes.clone(),
+            };
+            if has_domains || ids.is_empty() {
+                parties.push("the domains");
             }
+            let is_singular = parties.len() == 1 && (ids.len() == 1 || classes.len() == 1);
+            let claim = format!("{} {verb}{} {amount}", phrase::listed(parties), if is_singular { "s" } else { "" });
+            if classes.is_empty() { claim } else { format!("{claim} ({count})") }
         };
-        format!("{} {need}, but {} at most {room}", side(true, "need"), side(false, "allow"))
+        format!("{}, but {}", side(true, "need", need.to_string()), side(false, "allow", format!("at most {room}")))
     }
 
     /// The sum that the totals bound. It is known where one side is made of nothing but the rows of constraints.
@@ -262,7 +279,8 @@ impl<'a> Count<'a> {
                 && self.leftovers.iter().all(|leftover| leftover.most == 0 || (leftover.most < 0) != side)
         };
         let side = [true, false].into_iter().find(is_pure)?;
-        let terms = self.added(self.stated.iter().filter(|row| row.bound > 0 && is_need(row) == side).map(|&row| (1, row)));
+        let terms =
+            self.added(self.stated.iter().filter(|row| row.bound > 0 && is_need(row) == side).map(|&row| (1, row)));
         let is_test = |term: &Expr| match term {
             Expr::Apply(op, _) => op.is_comparison() || op.is_connective(),
             Expr::Var(variable) => self.model[*variable].is_truth(),
@@ -335,7 +353,11 @@ impl<'a> Count<'a> {
             format!("{} × ({})  ({source})", row.weight, self.row_text(row))
         };
         let leftover = |leftover: &Leftover| {
-            format!("left over: {} ≤ {}  (the domains)", self.model.expr_text(&leftover.term), leftover.most)
+            format!(
+                "what is left of {} comes to at most {}  (the domains)",
+                self.model.expr_text(&leftover.term),
+                leftover.most
+            )
         };
         self.rows.iter().map(row).chain(self.leftovers.iter().map(leftover)).collect()
     }

@@ -163,7 +163,8 @@ impl Writer<'_> {
     }
 
     fn write_sum(&self, sum: &Sum, premises: &[Premise], margin: &str, out: &mut impl Write) -> io::Result<()> {
-        let write_words = |text: &str, out: &mut _| Paragraph::default().add_words(text).write(self.teller, margin, out);
+        let write_words =
+            |text: &str, out: &mut _| Paragraph::default().add_words(text).write(self.teller, margin, out);
         if let Some(subject) = &sum.subject {
             write_words(&format!("counting {subject}"), out)?;
         }

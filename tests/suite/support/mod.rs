@@ -6,6 +6,7 @@ pub mod command;
 pub mod obvious;
 mod property;
 pub mod random;
+pub mod reasonings;
 pub mod samples;
 pub mod transcript;
 
