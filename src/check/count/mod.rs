@@ -11,6 +11,8 @@ mod pairs;
 mod parts;
 mod sum;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod window;
 
 use hashbrown::HashSet;

@@ -73,12 +73,15 @@ impl<'a> Pairs<'a> {
         effort: &mut Effort<'_>,
     ) -> Result<bool, Undecided> {
         let mut clash = Clash { members: [a, b], links, domains, effort };
-        for condition in self.differences(a, b) {
-            if clash.contradicts(Part::Test(&condition))? {
-                return Ok(true);
-            }
+        let differences = self.differences(a, b).collect_vec();
+        let parts = differences.iter().map(Part::Test).chain(self.parts_on(a, b)).collect_vec();
+        // Adding up comes first: a solver would refute `x < y` and `y < x` one value at a time.
+        if !links.is_empty()
+            && parts.iter().any(|part| matches!(part, Part::Test(test) if clash.cancels(test) == Ok(true)))
+        {
+            return Ok(true);
         }
-        for part in self.parts_on(a, b) {
+        for part in parts {
             if clash.contradicts(part)? {
                 return Ok(true);
             }
@@ -111,7 +114,7 @@ impl<'a> Pairs<'a> {
     }
 
     /// The parts that have a variable of each member, from the smallest up.
-    fn parts_on(&self, a: &Member, b: &Member) -> impl Iterator<Item = Part<'a>> {
+    fn parts_on(&self, a: &Member, b: &Member) -> impl Iterator<Item = Part<'_>> {
         let places = |variable: &VarId| self.occurrences.get(variable).map_or(&[][..], Vec::as_slice);
         let is_on_b = |at: &&usize| b.scope.iter().any(|variable| places(variable).binary_search(at).is_ok());
         a.scope.iter().flat_map(places).filter(is_on_b).sorted_unstable().dedup().map(|&at| self.parts[at])
@@ -128,13 +131,6 @@ struct Clash<'a, 'e> {
 
 impl Clash<'_, '_> {
     fn contradicts(&mut self, part: Part<'_>) -> Result<bool, Undecided> {
-        // Adding up comes first: a solver would refute `x < y` and `y < x` one value at a time.
-        if let Part::Test(test) = part
-            && !self.links.is_empty()
-            && self.cancels(test) == Ok(true)
-        {
-            return Ok(true);
-        }
         let links = self.link_relations();
         let relation = part.relation();
         let relations = self.members.iter().map(|member| &member.holds).chain(&links).chain([&*relation]).collect_vec();

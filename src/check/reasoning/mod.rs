@@ -3,8 +3,12 @@
 //! At each step, `shown` has what the givens, the enclosing suppositions and the earlier steps leave of each domain.
 //! Leaving a branch undoes all that it added, so nothing leaks out of it.
 
+#[cfg(test)]
+pub(super) mod build;
 mod cases;
 mod suppose;
+#[cfg(test)]
+mod tests;
 
 use itertools::Itertools;
 
