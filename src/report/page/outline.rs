@@ -23,7 +23,13 @@ pub fn folds(tree: &Tree<'_>, style: Style) -> Vec<Value> {
     let givens = tree.story.givens.len();
     let folds = if style.unfold { Vec::new() } else { folds::of(tree) };
     let fold = |fold: folds::Fold| {
-        let text = format!("{}. Likewise (as in {})", numbers(&fold.hidden), listed(fold.families.keys().map(numbers)));
+        let told = listed(fold.families.keys().flatten().map(numbers));
+        let what = match (fold.families.contains_key(&None), told.is_empty()) {
+            (false, _) => format!("Likewise (as in {told})"),
+            (true, false) => format!("Propagation, and likewise (as in {told})"),
+            (true, true) => "Propagation".into(),
+        };
+        let text = format!("{}. {what}", numbers(&fold.hidden));
         json!({"first": givens + fold.hidden.start, "end": givens + fold.hidden.end, "text": text})
     };
     folds.into_iter().map(fold).collect()

@@ -1,7 +1,8 @@
-//! Which items go untold, because each argues like one that the reader has seen.
+//! Which items go untold, so that a long reasoning can be read.
 //!
-//! A fold hides neighbouring items, which may belong to several families that take turns. Like cases are always folded.
-//! Other items are folded only in a long report, the longest runs first, until it is short enough.
+//! A fold hides neighbouring items, which may belong to several families that take turns. Each family argues like an
+//! item that the reader has seen. Like cases are always folded, and other items only as far as the report is too long.
+//! If it still is, the plain propagation between its branches is folded too, and is not said to be like anything.
 
 use std::ops::Range;
 
@@ -10,18 +11,32 @@ use indexmap::IndexMap;
 
 use super::likeness::{Likeness, Shape};
 use super::{Role, Tree};
+use crate::answer::Rule;
 
-/// A report that shows no more entries than this is short enough.
-const MAX_SHOWN: usize = 24;
-/// The fewest entries that a fold must save, on each try. The first try folds only cases.
-const SAVINGS: [usize; 4] = [usize::MAX, 11, 3, 1];
-/// The same for a fold of cases, on any try.
+/// One way to fold. Each is tried in turn, as long as too much is shown.
+#[derive(Clone, Copy)]
+struct Attempt {
+    /// It is made if more entries than this are still shown.
+    above: usize,
+    /// The fewest entries that a fold must save.
+    saving: usize,
+    folds_propagation: bool,
+}
+
+const ATTEMPTS: [Attempt; 5] = [
+    Attempt { above: 0, saving: usize::MAX, folds_propagation: false },
+    Attempt { above: 24, saving: 11, folds_propagation: false },
+    Attempt { above: 24, saving: 3, folds_propagation: false },
+    Attempt { above: 40, saving: 4, folds_propagation: true },
+    Attempt { above: 40, saving: 1, folds_propagation: true },
+];
+/// The fewest entries that a fold of cases must save, in any attempt.
 const CASE_SAVING: usize = 2;
 
 pub struct Fold {
     pub hidden: Range<usize>,
-    /// Each item that was told, and the hidden ones that are like it.
-    pub families: IndexMap<Range<usize>, Vec<Range<usize>>>,
+    /// Each item that was told, and the hidden ones that are like it. Plain propagation is under `None`.
+    pub families: IndexMap<Option<Range<usize>>, Vec<Range<usize>>>,
 }
 
 impl Fold {
@@ -34,62 +49,83 @@ impl Fold {
 /// The folds, in order. None is within another.
 pub fn of(tree: &Tree<'_>) -> Vec<Fold> {
     let likeness = Likeness::new(tree);
+    // Without branches, propagation is all that there is to tell.
+    let has_branches = tree.nodes.iter().any(|node| node.role != Role::Leaf);
     let mut folds = Vec::new();
-    for least in SAVINGS {
-        let mut folder = Folder { tree, likeness: &likeness, least, told: HashMap::new(), folds: Vec::new() };
-        folder.fold(0..tree.nodes.len());
-        folds = folder.folds;
-        if tree.nodes.len() - folds.iter().map(Fold::saving).sum::<usize>() <= MAX_SHOWN {
+    for attempt in ATTEMPTS {
+        let shown = tree.nodes.len() - folds.iter().map(Fold::saving).sum::<usize>();
+        if shown <= attempt.above || (attempt.folds_propagation && !has_branches) {
             break;
         }
+        let mut folder = Folder { tree, likeness: &likeness, attempt, told: HashMap::new(), folds: Vec::new() };
+        folder.fold(0..tree.nodes.len());
+        folds = folder.folds;
     }
     folds
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Family {
+    Propagation,
+    /// A leaf or a case is like only its siblings, which begin at this entry.
+    Siblings(Shape, usize),
+    Anywhere(Shape),
 }
 
 struct Folder<'a> {
     tree: &'a Tree<'a>,
     likeness: &'a Likeness<'a>,
-    least: usize,
+    attempt: Attempt,
     /// The first item told of each family.
     told: HashMap<Family, Range<usize>>,
     folds: Vec<Fold>,
 }
 
-/// A shape and, for leaves and cases, where their list begins: those are like only their siblings.
-type Family = (Shape, Option<usize>);
-
 impl Folder<'_> {
     fn fold(&mut self, entries: Range<usize>) {
         let items = self.tree.items(entries.clone());
-        let role = |item: &Range<usize>| self.tree.nodes[item.start].role;
-        let family =
-            |item| (self.likeness.of(item), matches!(role(item), Role::Leaf | Role::Case).then_some(entries.start));
-        let families: Vec<Family> = items.iter().map(family).collect();
-        let are_cases = items.first().is_some_and(|first| role(first) == Role::Case);
+        let families: Vec<Family> = items.iter().map(|item| self.family(item, entries.start)).collect();
+        let are_cases = items.first().is_some_and(|first| self.tree.nodes[first.start].role == Role::Case);
         // The last step is what the others are for.
         let foldable = if are_cases { items.len() } else { items.len().saturating_sub(1) };
-        let least = if are_cases { self.least.min(CASE_SAVING) } else { self.least };
+        let least = if are_cases { CASE_SAVING } else { self.attempt.saving };
 
         let mut next = 0;
         while next < items.len() {
-            let known = (next..foldable).take_while(|&at| self.told.contains_key(&families[at])).count();
+            let is_known = |&at: &usize| families[at] == Family::Propagation || self.told.contains_key(&families[at]);
+            let known = (next..foldable).take_while(is_known).count();
             let run = next..next + known.max(1);
             next = run.end;
             if known > 0 {
                 let hidden = items[run.start].start..items[run.end - 1].end;
                 let mut fold = Fold { hidden, families: IndexMap::new() };
                 for at in run.clone() {
-                    fold.families.entry(self.told[&families[at]].clone()).or_default().push(items[at].clone());
+                    fold.families.entry(self.told.get(&families[at]).cloned()).or_default().push(items[at].clone());
                 }
-                if fold.saving() >= least {
+                // A medley of families is harder to read than its steps.
+                if fold.saving() >= least.max(fold.families.len()) {
                     self.folds.push(fold);
                     continue;
                 }
             }
             for at in run {
                 self.fold(self.tree.nodes[items[at].start].inner.clone());
-                self.told.entry(families[at]).or_insert_with(|| items[at].clone());
+                if families[at] != Family::Propagation {
+                    self.told.entry(families[at]).or_insert_with(|| items[at].clone());
+                }
             }
+        }
+    }
+
+    fn family(&self, item: &Range<usize>, first_sibling: usize) -> Family {
+        let node = &self.tree.nodes[item.start];
+        // A note is the modeller's own account of a step, and is never passed over.
+        let is_plain = node.step.rule == Rule::Constraints
+            && matches!(node.step.constraints[..], [only] if self.tree.story.model[only].note().is_none());
+        match node.role {
+            Role::Leaf if is_plain && self.attempt.folds_propagation => Family::Propagation,
+            Role::Leaf | Role::Case => Family::Siblings(self.likeness.of(item), first_sibling),
+            _ => Family::Anywhere(self.likeness.of(item)),
         }
     }
 }

@@ -9,6 +9,8 @@ use crate::report::text::{Teller, WIDTH};
 
 /// However deep the indentation, a line has room for this many characters.
 const MIN_ROOM: usize = 60;
+/// A longer quotation may be broken.
+const MAX_QUOTED: usize = 70;
 
 /// Phrases, each of which stays on one line.
 #[derive(Clone, Default)]
@@ -31,10 +33,15 @@ impl Paragraph {
         self
     }
 
-    /// Adds prose, which may be broken at any space.
+    /// Adds prose, which may be broken at any space that is not within a short quotation.
     pub fn add_words(&mut self, text: &str) -> &mut Self {
-        for word in text.split(' ') {
-            self.add(Paint::new(), word);
+        let mut rest = text;
+        while !rest.is_empty() {
+            let quoted = rest.strip_prefix('"').and_then(|inner| inner.find('"')).filter(|&length| length < MAX_QUOTED);
+            let unbroken = quoted.map_or(0, |length| length + 2);
+            let end = rest[unbroken..].find(' ').map_or(rest.len(), |space| unbroken + space);
+            self.add(Paint::new(), &rest[..end]);
+            rest = rest[end..].trim_start_matches(' ');
         }
         self
     }

@@ -14,6 +14,7 @@ use crate::model::{ConstraintId, Relation};
 use crate::report::Style;
 use crate::report::ledger::{Cite, Premise};
 use crate::report::phrase::{self, counted};
+use crate::report::story::Entry;
 use crate::report::text::{CODE, FAINT, STRONG, Teller};
 
 const PLAIN: Paint = Paint::new();
@@ -22,9 +23,12 @@ const PLAIN: Paint = Paint::new();
 const MAX_TEXT: usize = 70;
 /// A longer list of premises, results or constraints is abridged.
 const MAX_LISTED: usize = 4;
+/// The most characters in citations that stand for a clause's premises.
+const MAX_CITES: usize = 30;
 /// The most groups on each side of a count.
 const MAX_GROUPS: usize = 5;
-/// In a report with more entries than this, a clause gives its premises by number if their words need another line.
+/// A report with more entries than this is terse. It does not name the main file, and a clause gives its premises by
+/// number if their words need another line.
 const LONG: usize = 24;
 
 impl Tree<'_> {
@@ -39,7 +43,7 @@ impl Tree<'_> {
         let writer = Writer { tree: self, teller: &teller, cited: cited_outside(self, &folds), folds: &folds };
         writer.write_items(0..self.nodes.len(), 0, out)?;
         if !folds.is_empty() {
-            writeln!(out, "\n{}", teller.paint(FAINT, "--unfold shows the steps that go likewise."))?;
+            writeln!(out, "\n{}", teller.paint(FAINT, "--unfold shows every step."))?;
         }
         teller.write_remarks(out)
     }
@@ -105,7 +109,7 @@ impl Writer<'_> {
         if !entry.premises.is_empty() {
             let mut worded = line.clone();
             self.add_premises(worded.attach(PLAIN, ","), "since", &entry.premises);
-            if self.is_evident(&entry.constraints) && !worded.fits(margin.len() + 1) {
+            if self.is_evident(entry) && !worded.fits(margin.len() + 1) {
                 line.attach(PLAIN, ",").add(PLAIN, "from ").attach(FAINT, cites(entry.needs()));
             } else {
                 line = worded;
@@ -118,9 +122,14 @@ impl Writer<'_> {
     }
 
     /// Whether a step's premises can go without words: those of a clause are that its other literals are false.
-    fn is_evident(&self, constraints: &[ConstraintId]) -> bool {
+    fn is_evident(&self, entry: &Entry) -> bool {
         let is_clause = |id: ConstraintId| matches!(self.tree.story.model[id].relation, Relation::Clause(_));
-        !self.teller.style.all && self.tree.nodes.len() > LONG && matches!(*constraints, [only] if is_clause(only))
+        let is_one_clause = matches!(entry.constraints[..], [only] if is_clause(only));
+        self.is_terse() && is_one_clause && cites(entry.needs()).chars().count() <= MAX_CITES
+    }
+
+    fn is_terse(&self) -> bool {
+        !self.teller.style.all && self.tree.nodes.len() > LONG
     }
 
     fn add_constraints(&self, line: &mut Paragraph, constraints: &[ConstraintId]) {
@@ -136,7 +145,8 @@ impl Writer<'_> {
                 Some(name) => line.attach(PLAIN, format!("{name}:")).add(CODE, text),
                 None => line.attach(CODE, text),
             };
-            if let Some(place) = phrase::constraint_place(model, id) {
+            let file = model.constraint_file(id).filter(|&file| !self.is_terse() || Some(file) != model.file());
+            if let Some(place) = phrase::place(file, model[id].line()) {
                 line.add(FAINT, format!("({place})"));
             }
         }
@@ -204,40 +214,59 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// A line for each family. It names the first few results, and each that is cited by an entry that is shown.
+    /// A line for each family.
     fn write_fold(&self, fold: &Fold, depth: usize, out: &mut impl Write) -> io::Result<()> {
         let (nodes, steps) = (&self.tree.nodes, &self.tree.story.steps);
-        let mut margin = format!("{}{}. ", "  ".repeat(depth + 1), numbers(&fold.hidden));
+        let width = nodes.len().to_string().len();
+        let padding = width - (fold.hidden.start + 1).to_string().len();
+        let mut margin = format!("{}{}. ", " ".repeat(2 * (depth + 1) + padding), numbers(&fold.hidden));
         for (told, members) in &fold.families {
-            let are_cases = nodes[told.start].role == Role::Case;
-            let results = members.iter().map(|item| if are_cases { item.start } else { item.end - 1 });
-            let first_few = self.shown(members.len());
-            let is_named = |&(number, at): &(usize, usize)| number < first_few || self.cited.contains(&Cite::Step(at));
-            let named = results.enumerate().filter(is_named).map(|(_, at)| at).collect_vec();
-
+            let are_cases = nodes[members[0].start].role == Role::Case;
+            let opening = match told {
+                None => "Propagation gives".into(),
+                Some(told) => format!("Likewise (as in {}){}", numbers(told), if are_cases { " for" } else { "," }),
+            };
+            let results = members.iter().map(|item| if are_cases { item.start } else { item.end - 1 }).collect_vec();
             let mut line = Paragraph::default();
-            line.add(PLAIN, format!("Likewise (as in {}){}", numbers(told), if are_cases { " for" } else { "," }));
-            for (number, &at) in named.iter().enumerate() {
-                let is_last = number > 0 && number + 1 == members.len();
-                if number > 0 && !is_last {
-                    line.attach(PLAIN, ",");
-                }
-                line.add(PLAIN, if is_last { "and " } else { "" }).attach(STRONG, self.abridged(steps[at].result()));
-                line.attach(FAINT, format!(" [{}]", at + 1));
-            }
-            if named.len() < members.len() {
-                line.add(PLAIN, format!("and {} more", members.len() - named.len()));
-            }
-            if told.len() == 1 {
-                let ids = members.iter().flat_map(|item| steps[item.start].constraints.iter().copied()).collect_vec();
-                if let Some(notes) = groups::notes(self.tree.story.model, &ids) {
-                    line.attach(PLAIN, ",").add_words(&format!("by {notes}"));
-                }
+            self.add_results(line.add(PLAIN, opening), &results);
+            let ids = members.iter().flat_map(|item| steps[item.start].constraints.iter().copied()).collect_vec();
+            if let Some(notes) = groups::notes(self.tree.story.model, &ids) {
+                line.attach(PLAIN, ",").add_words(&format!("by {notes}"));
             }
             line.attach(PLAIN, ".").write(self.teller, &margin, out)?;
             margin = " ".repeat(margin.chars().count());
         }
         Ok(())
+    }
+
+    /// Names each result that is cited by an entry that is shown, and then the first ones, up to a few in all.
+    fn add_results(&self, line: &mut Paragraph, results: &[usize]) {
+        let (mut named, others): (Vec<usize>, Vec<usize>) =
+            results.iter().partition(|&&at| self.cited.contains(&Cite::Step(at)));
+        named.extend(others.into_iter().take(self.shown(results.len()).saturating_sub(named.len())));
+        named.sort_unstable();
+        for (number, &at) in named.iter().enumerate() {
+            let is_last = number > 0 && number + 1 == results.len();
+            if number > 0 && !is_last {
+                line.attach(PLAIN, ",");
+            }
+            line.add(PLAIN, if is_last { "and " } else { "" }).attach(STRONG, self.abridged(self.brief_result(at)));
+            line.attach(FAINT, format!(" [{}]", at + 1));
+        }
+        if named.len() < results.len() {
+            line.add(PLAIN, format!("and {} more", results.len() - named.len()));
+        }
+    }
+
+    /// A result for a list, with a truth value as a literal: `¬a`.
+    fn brief_result(&self, at: usize) -> String {
+        let (story, node) = (&self.tree.story, &self.tree.nodes[at]);
+        match &node.step.derives[..] {
+            [fact] if node.role != Role::Case && story.model[fact.variable].is_truth() && fact.removed.len() == 1 => {
+                format!("{}{}", if fact.removed.contains(1) { "¬" } else { "" }, story.model[fact.variable].name())
+            }
+            _ => story.steps[at].result(),
+        }
     }
 }
 
