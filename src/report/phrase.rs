@@ -42,18 +42,36 @@ pub fn abridged(text: String, most: usize) -> String {
         return text;
     }
     let offset = |characters: usize| text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at);
-    let (head, tail) = (&text[..offset(most / 2)], &text[offset(length - most / 2)..]);
-    for joint in [" + ", " ∧ ", " ∨ ", ", ", " "] {
-        if let (Some((head, _)), Some((_, tail))) = (head.rsplit_once(joint), tail.split_once(joint)) {
-            return format!("{head}{joint}…{joint}{tail}");
+    let (head, tail) = (offset(most / 2), offset(length - most / 2));
+    for joint in [" ∧ ", " ∨ ", " + ", " - ", ", "] {
+        let starts = text[..head].rmatch_indices(joint).map(|(at, _)| at + joint.len());
+        for start in starts {
+            let mut ends = siblings(&text, start).filter(|&end| end >= tail && text[end..].starts_with(joint));
+            if let Some(end) = ends.next() {
+                return format!("{}…{}", &text[..start], &text[end..]);
+            }
         }
     }
     shortened(text, most)
 }
 
+/// The places from `start` on that are within the same brackets as it, and no others.
+fn siblings(text: &str, start: usize) -> impl Iterator<Item = usize> {
+    let depths = text[start..].char_indices().scan(0_usize, move |depth, (at, character)| {
+        let before = *depth;
+        match character {
+            '(' | '[' | '{' => *depth += 1,
+            ')' | ']' | '}' => *depth = depth.checked_sub(1)?,
+            _ => {}
+        }
+        Some((start + at, before))
+    });
+    depths.filter(|&(_, depth)| depth == 0).map(|(at, _)| at)
+}
+
 /// `a, b, c and 9 more`, or all of them if they are at most one more than `most`.
 pub fn some_of(items: &[String], most: usize) -> String {
-    if items.len() - items.len().min(most) <= 1 {
+    if items.len() <= most + 1 {
         return listed(items);
     }
     format!("{} and {} more", items[..most].join(", "), items.len() - most)
@@ -168,5 +186,16 @@ pub fn statement(variable: &Variable, before: &ValueSet, removed: &ValueSet) -> 
                 losing(format!("{name} ∉ {lost}"))
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn abridging_takes_out_only_whole_members_of_one_list() {
+        let abridged = |text: &str| super::abridged(text.into(), 20);
+        assert_eq!(abridged("a + b + c + d + e + f + g ≤ 4"), "a + b + … + g ≤ 4");
+        assert_eq!(abridged("f(a, g(b, c), g(d, e), y, z)"), "f(a, …, y, z)");
+        assert_eq!(abridged("f([a, b, c, d], [1, 2, 3, 4])"), "f([a, b, c, d], [1, …");
     }
 }

@@ -176,3 +176,23 @@ fn awkward_words_stay_text() {
     let report = styled(&reasonings::awkward(), |style| style.all(true));
     assert!(report.contains(AWKWARD_SHOWN) && !report.contains('\x1b'), "{report}");
 }
+
+#[test]
+fn unlike_steps_are_folded_as_propagation_only_between_branches() {
+    // Each clause is longer than the last, so that no two steps are alike.
+    let mut clauses: Vec<Vec<i64>> =
+        (2..=50).map(|next| (1..next).map(|before| -before).chain([next]).collect()).collect();
+    clauses.extend([vec![-50], vec![1]]);
+    let author = Author::cnf(50, &clauses);
+    let link = |next: i64| {
+        let because = (1..next).map(|before| author.literal(before)).collect_vec();
+        author.step(&[next as usize - 1], &because, &[author.literal(next)])
+    };
+    let chain = (2..=50).map(link).chain([author.step(&[50], &[author.literal(50)], &[])]).collect_vec();
+
+    let flat = text(&author.refutation([vec![author.step(&[51], &[], &[author.literal(1)])], chain.clone()].concat()));
+    assert!(flat.contains("25. variable 25 is true") && !flat.contains("--unfold"), "{flat}");
+    let supposition = suppose(author.literal(1), chain, author.literal(-1));
+    let nested = text(&author.refutation(vec![supposition, author.step(&[51], &[author.literal(-1)], &[])]));
+    assert!(nested.contains("2–50. Propagation gives 2 [2], 3 [3], 50 [50] and 46 more."), "{nested}");
+}

@@ -23,7 +23,7 @@ use super::ledger::Cite;
 use super::phrase::{self, counted};
 use super::story::Story;
 use super::{Style, page};
-use crate::answer::{Branch, Conclusion, Fact, Inference, Reasoning, Rule, StepStatus};
+use crate::answer::{Branch, Conclusion, Fact, Given, Inference, Reasoning, Rule, Source, StepStatus};
 
 /// What an entry does in the argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -111,7 +111,8 @@ impl<'a> Tree<'a> {
     fn add(&mut self, step: &'a Inference) {
         match &step.rule {
             Rule::Constraints => {
-                self.push(Role::Leaf, step, &step.derives);
+                let stated = self.sharpened(step);
+                self.push(Role::Leaf, step, &stated);
             }
             Rule::Count(rows) => {
                 let at = self.push(Role::Leaf, step, &step.derives);
@@ -134,6 +135,16 @@ impl<'a> Tree<'a> {
                 self.nodes[split].inner.end = closing;
                 self.nodes[closing].follows = ends;
             }
+        }
+    }
+
+    /// What to say that a step derives. From `x = 2` a reader concludes just that, even if `x ≠ 1` is all that is needed.
+    fn sharpened(&mut self, step: &Inference) -> Vec<Fact> {
+        match (&step.constraints[..], &step.because[..], &step.derives[..]) {
+            (&[id], [], [fact]) if self.story.model[id].scope() == [fact.variable] => {
+                vec![self.story.sharpener.given(&Given { source: Source::Constraint(id), fact: fact.clone() })]
+            }
+            _ => step.derives.clone(),
         }
     }
 

@@ -1,27 +1,39 @@
 //! Text that is broken into lines between its phrases.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use anstyle::Style as Paint;
+use itertools::Itertools;
 
 use crate::report::phrase::printable;
 use crate::report::text::{Teller, WIDTH};
 
 /// However deep the indentation, a line has room for this many characters.
 const MIN_ROOM: usize = 60;
-/// A longer quotation may be broken.
+/// How much deeper than the first the other lines are indented.
+const HANG: usize = 2;
+/// A longer quotation or set may be broken.
 const MAX_QUOTED: usize = 70;
 
 /// Phrases, each of which stays on one line.
 #[derive(Clone, Default)]
 pub struct Paragraph {
     phrases: Vec<Vec<(Paint, String)>>,
+    /// The phrases that begin a part. In a long paragraph each part begins a line.
+    parts: Vec<usize>,
 }
 
 impl Paragraph {
     /// Begins a phrase.
     pub fn add(&mut self, paint: Paint, text: impl Into<String>) -> &mut Self {
         self.phrases.push(vec![(paint, text.into())]);
+        self
+    }
+
+    /// Makes the next phrase begin a part.
+    pub fn begin_part(&mut self) -> &mut Self {
+        self.parts.push(self.phrases.len());
         self
     }
 
@@ -33,12 +45,13 @@ impl Paragraph {
         self
     }
 
-    /// Adds prose, which may be broken at any space that is not within a short quotation.
+    /// Adds prose, which may be broken at any space that is not within a short quotation or set.
     pub fn add_words(&mut self, text: &str) -> &mut Self {
         let mut rest = text;
         while !rest.is_empty() {
-            let quoted = rest.strip_prefix('"').and_then(|inner| inner.find('"')).filter(|&length| length < MAX_QUOTED);
-            let unbroken = quoted.map_or(0, |length| length + 2);
+            let enclosed = |(open, close): (char, char)| rest.strip_prefix(open)?.find(close);
+            let enclosed = [('"', '"'), ('{', '}')].into_iter().find_map(enclosed);
+            let unbroken = enclosed.filter(|&length| length < MAX_QUOTED).map_or(0, |length| length + 2);
             let end = rest[unbroken..].find(' ').map_or(rest.len(), |space| unbroken + space);
             self.add(Paint::new(), &rest[..end]);
             rest = rest[end..].trim_start_matches(' ');
@@ -47,28 +60,36 @@ impl Paragraph {
     }
 
     pub fn fits(&self, indent: usize) -> bool {
-        self.phrases.iter().map(|phrase| width(phrase) + 1).sum::<usize>() <= room(indent) + 1
+        self.lines(indent, &[]).len() == 1
     }
 
-    /// Writes the margin and then the phrases. Further lines hang a little deeper than the first phrase.
+    /// The phrases of each line, where a line also begins at each of `forced`.
+    fn lines(&self, indent: usize, forced: &[usize]) -> Vec<Range<usize>> {
+        let mut lines = Vec::new();
+        let (mut first, mut used) = (0, 0);
+        for (at, phrase) in self.phrases.iter().enumerate() {
+            if at > 0 && (used + width(phrase) > room(indent) || forced.contains(&at)) {
+                lines.push(first..at);
+                first = at;
+                used = HANG;
+            }
+            used += width(phrase) + 1;
+        }
+        lines.push(first..self.phrases.len());
+        lines
+    }
+
+    /// Writes the margin and then the phrases.
     pub fn write(&self, teller: &Teller<'_>, margin: &str, out: &mut impl Write) -> io::Result<()> {
         let indent = margin.chars().count();
-        let mut used = 0;
-        write!(out, "{margin}")?;
-        for (at, phrase) in self.phrases.iter().enumerate() {
-            if at > 0 && used + 1 + width(phrase) > room(indent) {
-                write!(out, "\n{}  ", " ".repeat(indent))?;
-                used = 2;
-            } else if at > 0 {
-                write!(out, " ")?;
-                used += 1;
-            }
-            for (paint, text) in phrase {
-                write!(out, "{}", teller.paint(*paint, text))?;
-            }
-            used += width(phrase);
+        let mut lines = self.lines(indent, &[]);
+        if lines.len() > 2 {
+            lines = self.lines(indent, &self.parts);
         }
-        writeln!(out)
+        let painted =
+            |phrase: &Vec<(Paint, String)>| phrase.iter().map(|(paint, text)| teller.paint(*paint, text)).join("");
+        let mut texts = lines.into_iter().map(|line| self.phrases[line].iter().map(painted).join(" "));
+        writeln!(out, "{margin}{}", texts.join(&format!("\n{}", " ".repeat(indent + HANG))))
     }
 }
 

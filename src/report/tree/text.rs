@@ -73,6 +73,14 @@ impl Writer<'_> {
         if self.teller.style.all || length <= MAX_LISTED { length } else { MAX_LISTED - 1 }
     }
 
+    fn result(&self, entry: &Entry) -> String {
+        if self.teller.style.all || entry.effects.is_empty() {
+            return entry.result();
+        }
+        let effects = entry.effects.iter().map(|effect| phrase::shortened(effect.text.clone(), MAX_TEXT));
+        phrase::some_of(&effects.collect_vec(), MAX_LISTED - 1)
+    }
+
     /// The indentation and number of an entry.
     fn margin(&self, at: usize, depth: usize) -> String {
         let width = self.tree.nodes.len().to_string().len();
@@ -99,7 +107,7 @@ impl Writer<'_> {
         let (node, entry) = (&self.tree.nodes[at], &self.tree.story.steps[at]);
         let margin = self.margin(at, depth);
         let mut line = Paragraph::default();
-        line.add(STRONG, self.abridged(node.heading.clone()));
+        line.add(STRONG, node.heading.replacen(&entry.result(), &self.result(entry), 1));
         if let Some(sum) = &node.sum {
             line.attach(PLAIN, if entry.effects.is_empty() { ":" } else { ", for otherwise" });
             line.add_words(&sum.sentence).attach(PLAIN, ".").write(self.teller, &margin, out)?;
@@ -108,7 +116,7 @@ impl Writer<'_> {
         self.add_constraints(&mut line, &entry.constraints);
         if !entry.premises.is_empty() {
             let mut worded = line.clone();
-            self.add_premises(worded.attach(PLAIN, ","), "since", &entry.premises);
+            self.add_premises(worded.attach(PLAIN, ","), &entry.premises);
             if self.is_evident(entry) && !worded.fits(margin.len() + 1) {
                 line.attach(PLAIN, ",").add(PLAIN, "from ").attach(FAINT, cites(entry.needs()));
             } else {
@@ -116,7 +124,7 @@ impl Writer<'_> {
             }
         }
         if let Some(detail) = &entry.detail {
-            line.attach(PLAIN, ":").add_words(detail);
+            line.attach(PLAIN, ":").begin_part().add_words(detail);
         }
         line.attach(PLAIN, if node.role == Role::Split { ":" } else { "." }).write(self.teller, &margin, out)
     }
@@ -139,7 +147,7 @@ impl Writer<'_> {
             if number == 0 {
                 line.attach(PLAIN, ",");
             }
-            line.add(PLAIN, if number == 0 { "by " } else { "and " });
+            line.begin_part().add(PLAIN, if number == 0 { "by " } else { "and " });
             let text = self.abridged(phrase::constraint(model, id));
             match phrase::constraint_name(model, id) {
                 Some(name) => line.attach(PLAIN, format!("{name}:")).add(CODE, text),
@@ -151,16 +159,16 @@ impl Writer<'_> {
             }
         }
         if !others.is_empty() {
-            line.add(PLAIN, format!("and {}", counted(others.len(), "more constraint")));
+            line.begin_part().add(PLAIN, format!("and {}", counted(others.len(), "more constraint")));
         }
     }
 
-    fn add_premises(&self, line: &mut Paragraph, opening: &str, premises: &[Premise]) {
+    fn add_premises(&self, line: &mut Paragraph, premises: &[Premise]) {
         let (shown, others) = premises.split_at(self.shown(premises.len()));
         for (number, premise) in shown.iter().enumerate() {
             let text = self.abridged(premise.text.clone());
             match number {
-                0 => line.add(PLAIN, format!("{opening} {text} ")),
+                0 => line.begin_part().add(PLAIN, format!("since {text} ")),
                 _ if number + 1 == premises.len() => line.add(PLAIN, format!("and {text} ")),
                 _ => line.attach(PLAIN, ",").add(PLAIN, format!("{text} ")),
             };
@@ -203,7 +211,7 @@ impl Writer<'_> {
         }
         if !premises.is_empty() {
             let mut line = Paragraph::default();
-            self.add_premises(&mut line, "since", premises);
+            self.add_premises(&mut line, premises);
             line.write(self.teller, margin, out)?;
         }
         if self.teller.style.all {
@@ -250,7 +258,7 @@ impl Writer<'_> {
             if number > 0 && !is_last {
                 line.attach(PLAIN, ",");
             }
-            line.add(PLAIN, if is_last { "and " } else { "" }).attach(STRONG, self.abridged(self.brief_result(at)));
+            line.add(PLAIN, if is_last { "and " } else { "" }).attach(STRONG, self.brief_result(at));
             line.attach(FAINT, format!(" [{}]", at + 1));
         }
         if named.len() < results.len() {
@@ -265,7 +273,7 @@ impl Writer<'_> {
             [fact] if node.role != Role::Case && story.model[fact.variable].is_truth() && fact.removed.len() == 1 => {
                 format!("{}{}", if fact.removed.contains(1) { "¬" } else { "" }, story.model[fact.variable].name())
             }
-            _ => story.steps[at].result(),
+            _ => self.result(&story.steps[at]),
         }
     }
 }
