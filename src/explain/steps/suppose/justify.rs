@@ -9,7 +9,7 @@
 use hashbrown::HashMap;
 use itertools::Itertools;
 
-use super::plan::{Exclusion, Move, Plan, has_reasons};
+use super::plan::{Case, Dilemma, Move, Plan, are_known, is_achieved};
 use crate::answer::{Branch, Fact, Inference, Rule};
 use crate::engine::{ArcId, Checkpoint, Network, Outcome};
 use crate::explain::shortest::justify::give_back_by_trial;
@@ -23,9 +23,20 @@ pub struct Justified {
     pub steps: Vec<Inference>,
 }
 
-/// Justifies a contradiction, or else the removal of the `wanted` values; `None` if the plan reaches neither. The
+impl Justified {
+    /// Puts the steps of a branch before these, which are being built from the end. A contradiction replaces them.
+    fn prepend(&mut self, branch: Self) {
+        if branch.steps.last().is_some_and(|last| last.derives.is_empty()) {
+            *self = Self::default();
+        }
+        self.plan.extend(branch.plan.into_iter().rev());
+        self.steps.extend(branch.steps.into_iter().rev());
+    }
+}
+
+/// Justifies a contradiction, or else the `wanted` facts if there are any; `None` if the plan reaches neither. The
 /// network's goal must be a wipe-out, and its domains are left as they were.
-pub fn justify(network: &mut Network, plan: &[Move], wanted: Option<(VarId, &ValueSet)>) -> Option<Justified> {
+pub fn justify(network: &mut Network, plan: &[Move], wanted: &[Fact]) -> Option<Justified> {
     let start = network.checkpoint();
     let mut justified = Justifier { network, needed: HashMap::new() }.branch(plan, wanted);
     network.undo(start);
@@ -53,9 +64,11 @@ struct Played<'p> {
 }
 
 impl Justifier<'_> {
-    fn need(&mut self, fact: &Fact) {
-        let known = self.needed.entry(fact.variable).or_default();
-        *known = known.union(&fact.removed);
+    fn need(&mut self, facts: &[Fact]) {
+        for fact in facts {
+            let known = self.needed.entry(fact.variable).or_default();
+            *known = known.union(&fact.removed);
+        }
     }
 
     /// The needed part of a fact, which is from now on accounted for.
@@ -70,13 +83,13 @@ impl Justifier<'_> {
         self.needed.get(&variable).is_some_and(|values| !values.is_empty())
     }
 
-    fn branch(&mut self, plan: &[Move], wanted: Option<(VarId, &ValueSet)>) -> Option<Justified> {
+    fn branch(&mut self, plan: &[Move], wanted: &[Fact]) -> Option<Justified> {
         let mut played = Vec::new();
         let is_refuted = self.play(plan, wanted, &mut played);
-        if !is_refuted {
-            let (variable, values) =
-                wanted.filter(|(variable, values)| !self.network.domain(*variable).intersects(values))?;
-            self.need(&Fact { variable, removed: values.clone() });
+        if !is_refuted && !is_achieved(self.network, wanted) {
+            return None;
+        } else if !is_refuted {
+            self.need(wanted);
         }
         // Both lists are built from the end.
         let mut kept = Justified::default();
@@ -87,15 +100,14 @@ impl Justifier<'_> {
                 continue;
             }
             match what {
-                Move::Exclude(exclusion) => self.exclusion(exclusion, &derives[0].removed, &mut kept)?,
+                Move::Exclude(case) => self.exclusion(case, derives, &mut kept)?,
+                Move::Dilemma(dilemma) => self.dilemma(dilemma, derives, &mut kept)?,
                 Move::Apply(arc) => {
                     kept.steps.push(self.application(*arc, derives));
                     kept.plan.push(what.clone());
                 }
                 Move::Count(count) => {
-                    for fact in &count.because {
-                        self.need(fact);
-                    }
+                    self.need(&count.because);
                     kept.steps.push((**count).clone());
                     kept.plan.push(what.clone());
                 }
@@ -107,87 +119,121 @@ impl Justifier<'_> {
         Some(kept)
     }
 
-    /// Plays moves up to a contradiction or the removal of `wanted`, and says whether it was a contradiction.
-    fn play<'p>(&mut self, plan: &'p [Move], wanted: Option<(VarId, &ValueSet)>, played: &mut Vec<Played<'p>>) -> bool {
+    /// Plays moves up to a contradiction or all that is `wanted`, and says whether it was a contradiction.
+    fn play<'p>(&mut self, plan: &'p [Move], wanted: &[Fact], played: &mut Vec<Played<'p>>) -> bool {
         for what in plan {
-            let before = self.network.checkpoint();
-            let lost = match what {
-                Move::Count(count) => has_reasons(self.network, count).then(Vec::new),
-                Move::Apply(arc) => self.apply(*arc),
-                Move::Exclude(Exclusion { variable, values, plan }) => {
-                    let domain = self.network.domain(*variable);
-                    // With no other value left there is nothing to suppose.
-                    if domain.is_subset(values) {
-                        return self.play(plan, wanted, played);
-                    }
-                    self.network.restrict(*variable, &values.complement());
-                    let removed = domain.intersection(values);
-                    (!removed.is_empty()).then(|| vec![Fact { variable: *variable, removed }])
+            if is_achieved(self.network, wanted) {
+                break;
+            } else if let Some(case) = self.only_case(what) {
+                if self.play(&case.plan, wanted, played) {
+                    return true;
                 }
-            };
-            let Some(lost) = lost else { continue };
-            let is_refuted = lost.is_empty();
-            played.push(Played { what, before, lost });
-            if is_refuted || wanted.is_some_and(|(variable, values)| !self.network.domain(variable).intersects(values))
-            {
-                return is_refuted;
+            } else if let Some(effect) = self.effect_of(what) {
+                let is_refuted = effect.lost.is_empty();
+                played.push(effect);
+                if is_refuted {
+                    return true;
+                }
             }
         }
         false
     }
 
-    /// What a constraint removes, which is nothing if it fails; `None` if it has no effect.
-    fn apply(&mut self, arc: ArcId) -> Option<Vec<Fact>> {
-        let wiring = self.network.wiring.clone();
-        let had = wiring.targets(arc).iter().map(|&variable| self.network.domain(variable)).collect_vec();
-        match self.network.apply(arc) {
-            Outcome::Unchanged => None,
-            Outcome::Goal => Some(Vec::new()),
-            Outcome::Pruned => {
-                let lost = |(&variable, had): (&VarId, ValueSet)| Fact {
-                    variable,
-                    removed: had.difference(&self.network.domain(variable)),
-                };
-                Some(facts::joined(wiring.targets(arc).iter().zip(had).map(lost)))
-            }
+    /// The case of a move that has all the values left, so that there is nothing to suppose.
+    fn only_case<'p>(&self, what: &'p Move) -> Option<&'p Case> {
+        let cases = match what {
+            Move::Exclude(case) => std::slice::from_ref(case),
+            Move::Dilemma(dilemma) => &dilemma.cases,
+            Move::Apply(_) | Move::Count(_) => &[],
+        };
+        cases.iter().find(|case| self.network.domain(case.variable).is_subset(&case.values))
+    }
+
+    /// Plays a move; `None` if it has no effect.
+    fn effect_of<'p>(&mut self, what: &'p Move) -> Option<Played<'p>> {
+        let variables = match what {
+            Move::Apply(arc) => self.network.wiring.targets(*arc).to_vec(),
+            Move::Exclude(case) => vec![case.variable],
+            Move::Dilemma(dilemma) => dilemma.common.iter().map(|fact| fact.variable).collect(),
+            Move::Count(count) if are_known(self.network, &count.because) => Vec::new(),
+            Move::Count(_) => return None,
+        };
+        let before = self.network.checkpoint();
+        let had = variables.iter().map(|&variable| self.network.domain(variable)).collect_vec();
+        if what.play(self.network) {
+            return Some(Played { what, before, lost: Vec::new() });
         }
+        let lost = |(variable, had): (VarId, ValueSet)| Fact {
+            variable,
+            removed: had.difference(&self.network.domain(variable)),
+        };
+        let lost = facts::joined(variables.into_iter().zip(had).map(lost));
+        (!lost.is_empty()).then_some(Played { what, before, lost })
     }
 
     /// The step by which a constraint derives these facts, or fails if there are none.
     fn application(&mut self, arc: ArcId, derives: Vec<Fact>) -> Inference {
         let wiring = self.network.wiring.clone();
-        let still_follows = |network: &mut Network| {
-            let is_derived = |network: &Network, fact: &Fact| !network.domain(fact.variable).intersects(&fact.removed);
-            network.apply(arc) == Outcome::Goal
-                || (!derives.is_empty() && derives.iter().all(|fact| is_derived(network, fact)))
-        };
+        let still_follows =
+            |network: &mut Network| network.apply(arc) == Outcome::Goal || is_achieved(network, &derives);
         let scope = wiring.targets(arc);
         for &variable in scope.iter().sorted_by_key(|&&variable| self.is_needed(variable)) {
             give_back_by_trial(self.network, variable, still_follows);
         }
         let lost = |&variable: &VarId| facts::lost(&wiring.model, variable, &self.network.domain(variable));
         let because = facts::joined(scope.iter().filter_map(lost));
-        for fact in &because {
-            self.need(fact);
-        }
+        self.need(&because);
         Inference { rule: Rule::Constraints, constraints: vec![wiring.constraint(arc)], because, derives }
     }
 
-    /// Adds the supposition that excludes the needed `values`. If its branch does not use it, that replaces all that follows.
-    fn exclusion(&mut self, exclusion: &Exclusion, values: &ValueSet, kept: &mut Justified) -> Option<()> {
-        let variable = exclusion.variable;
-        let others = self.network.domain(variable).difference(values);
-        self.network.restrict(variable, values);
-        let inner = self.branch(&exclusion.plan, None)?;
-        if self.settle(&Fact { variable, removed: others }).is_none() {
-            kept.plan = inner.plan.into_iter().rev().collect();
-            kept.steps = inner.steps.into_iter().rev().collect();
+    /// Justifies a case, narrowed to some of its values. Also says whether its steps use the supposition.
+    fn case(&mut self, case: &Case, values: &ValueSet, wanted: &[Fact]) -> Option<(Justified, bool)> {
+        let start = self.network.checkpoint();
+        let others = Fact { variable: case.variable, removed: self.network.domain(case.variable).difference(values) };
+        self.network.restrict(case.variable, values);
+        let inner = self.branch(&case.plan, wanted)?;
+        self.network.undo(start);
+        Some((inner, self.settle(&others).is_some()))
+    }
+
+    fn branch_of(&self, case: &Case, steps: Vec<Inference>) -> Option<Branch> {
+        Some(Branch { supposed: facts::lost(self.network.model(), case.variable, &case.values)?, steps })
+    }
+
+    /// Adds the supposition that excludes the values of which the one derived fact speaks.
+    fn exclusion(&mut self, case: &Case, derives: Vec<Fact>, kept: &mut Justified) -> Option<()> {
+        let values = derives.first()?.removed.clone();
+        let (inner, is_supposed) = self.case(case, &values, &[])?;
+        if !is_supposed {
+            kept.prepend(inner);
             return Some(());
         }
-        let supposed = facts::lost(self.network.model(), variable, values)?;
-        let derives = vec![Fact { variable, removed: values.clone() }];
-        kept.steps.push(supposition(Branch { supposed, steps: inner.steps }, derives));
-        kept.plan.push(Move::Exclude(Exclusion { variable, values: values.clone(), plan: inner.plan }));
+        let case = Case { variable: case.variable, values, plan: inner.plan };
+        kept.steps.push(supposition(self.branch_of(&case, inner.steps)?, derives));
+        kept.plan.push(Move::Exclude(case));
+        Some(())
+    }
+
+    /// Adds the cases that all derive these facts, or that all fail if there are none.
+    fn dilemma(&mut self, dilemma: &Dilemma, derives: Vec<Fact>, kept: &mut Justified) -> Option<()> {
+        let variable = dilemma.cases[0].variable;
+        let domain = self.network.domain(variable);
+        let (mut cases, mut branches) = (Vec::new(), Vec::new());
+        for case in dilemma.cases.iter().filter(|case| case.values.intersects(&domain)) {
+            let values = case.values.intersection(&domain);
+            let (inner, is_supposed) = self.case(case, &values, &derives)?;
+            if !is_supposed {
+                kept.prepend(inner);
+                return Some(());
+            }
+            let case = Case { variable, values, plan: inner.plan };
+            branches.push(self.branch_of(&case, inner.steps)?);
+            cases.push(case);
+        }
+        let because = Vec::from_iter(facts::lost(self.network.model(), variable, &domain));
+        self.need(&because);
+        kept.plan.push(Move::Dilemma(Dilemma { cases, common: derives.clone() }));
+        kept.steps.push(Inference { rule: Rule::Cases(branches), constraints: Vec::new(), because, derives });
         Some(())
     }
 }

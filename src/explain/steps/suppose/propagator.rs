@@ -2,9 +2,10 @@
 
 use hashbrown::HashSet;
 
+use super::plan::{Move, Plan};
 use crate::base::limits::Stopped;
 use crate::base::lists::Lists;
-use crate::engine::{Agenda, ArcId, Network, Outcome};
+use crate::engine::{Agenda, ArcId, Checkpoint, Network, Outcome};
 use crate::model::{ValueSet, VarId};
 
 /// The revises that one propagation may take beyond a few for each constraint. More are a sign of creeping bounds.
@@ -48,6 +49,11 @@ impl Propagator {
     pub fn propagate_from(&mut self, variable: VarId, values: &ValueSet) -> Result<Propagated, Stopped> {
         let before = self.network.checkpoint();
         self.network.restrict(variable, values);
+        self.propagate_since(before)
+    }
+
+    /// Propagates the changes since a checkpoint.
+    pub fn propagate_since(&mut self, before: Checkpoint) -> Result<Propagated, Stopped> {
         self.agenda.wake(&self.network, before, |_| true);
         self.run()
     }
@@ -83,15 +89,14 @@ impl Propagator {
         Ok(Propagated::Fixpoint)
     }
 
-    /// After a failure, the part of the trace that changed a variable which led to it.
-    pub fn cone(&self) -> Vec<ArcId> {
-        let wiring = &self.network.wiring;
-        let mut read = HashSet::new();
-        let mut cone = Vec::new();
+    /// The part of the trace that led to the changes of these variables, or with none, to its last step.
+    pub fn cone(&self, variables: impl IntoIterator<Item = VarId>) -> Plan {
+        let mut read: HashSet<VarId> = variables.into_iter().collect();
+        let mut cone = Plan::new();
         for (at, &arc) in self.trace.iter().enumerate().rev() {
-            if cone.is_empty() || self.changes.get(at).iter().any(|variable| read.contains(variable)) {
-                read.extend(wiring.targets(arc).iter().copied());
-                cone.push(arc);
+            if read.is_empty() || self.changes.get(at).iter().any(|variable| read.contains(variable)) {
+                read.extend(self.network.wiring.targets(arc).iter().copied());
+                cone.push(Move::Apply(arc));
             }
         }
         cone.reverse();

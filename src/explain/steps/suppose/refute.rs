@@ -1,6 +1,6 @@
 //! One attempt at a tree.
 //!
-//! **Idea.** Propagate. At a stall, try to count; failing that, exclude values whose probe fails; and only if none does,
+//! **Idea.** Propagate. At a stall, try to count; failing that, take a lemma that probes show; and only if there is none,
 //! suppose a part of a domain and start again within it. So the tree grows deeper only where it has to. Each finished
 //! branch is cut down to what its contradiction needs. If that leaves out its supposition, it refutes the enclosing
 //! branch as well. A lemma within it that holds without the supposition moves out, where later cases can use it.
@@ -10,9 +10,10 @@
 use fastrand::Rng;
 
 use super::justify::justify;
-use super::plan::{Exclusion, Move, Plan, leaves};
+use super::plan::{Case, Move, Plan, leaves};
 use super::probe::{Choice, Survey, Taste};
 use super::propagator::{Propagated, Propagator};
+use crate::answer::Fact;
 use crate::base::limits::Stopped;
 use crate::explain::steps::count::Counter;
 use crate::model::{ValueSet, VarId};
@@ -89,7 +90,7 @@ impl Refuter<'_> {
             }
             let is_refuted = match Survey::new(self.propagator, self.rng, self.taste).choose()? {
                 Choice::Settled => return Err(Unrefuted::Settled(self.propagator.domains())),
-                Choice::Exclude(exclusion) => self.take(exclusion, plan)?,
+                Choice::Lemma(lemma) => self.take(lemma, plan)?,
                 Choice::Split(variable, parts) => {
                     (has_narrowed && self.count(plan)?) || self.split(variable, &parts, plan, depth)?
                 }
@@ -112,15 +113,15 @@ impl Refuter<'_> {
         Ok(true)
     }
 
-    /// Adds an exclusion to the plan and propagates it. Says whether that ends in a contradiction.
-    fn take(&mut self, exclusion: Exclusion, plan: &mut Plan) -> Result<bool, Stopped> {
-        let variable = exclusion.variable;
-        let rest = self.propagator.network.domain(variable).difference(&exclusion.values);
-        plan.push(Move::Exclude(exclusion));
-        if rest.is_empty() {
+    /// Adds a lemma to the plan and propagates it. Says whether that ends in a contradiction.
+    fn take(&mut self, lemma: Move, plan: &mut Plan) -> Result<bool, Stopped> {
+        let before = self.propagator.network.checkpoint();
+        let is_refuted = lemma.play(&mut self.propagator.network);
+        plan.push(lemma);
+        if is_refuted {
             return Ok(true);
         }
-        let ending = self.propagator.propagate_from(variable, &rest)?;
+        let ending = self.propagator.propagate_since(before)?;
         Ok(self.record(ending, plan))
     }
 
@@ -161,27 +162,26 @@ impl Refuter<'_> {
         let network = &mut self.propagator.network;
         network.undo(start);
 
-        let whole = [Move::Exclude(Exclusion { variable, values: values.clone(), plan: branch })];
-        let trimmed = justify(network, &whole, Some((variable, values))).ok_or(Unrefuted::GaveUp)?;
-        if leaves(&trimmed.plan) > self.leaf_limit {
+        let whole = [Move::Exclude(Case { variable, values: values.clone(), plan: branch })];
+        let wanted = [Fact { variable, removed: values.clone() }];
+        let trimmed = justify(network, &whole, &wanted).ok_or(Unrefuted::GaveUp)?.plan;
+        if leaves(&trimmed) > self.leaf_limit {
             return Err(Unrefuted::GaveUp);
         }
-        match <[Move; 1]>::try_from(trimmed.plan) {
-            Ok([Move::Exclude(exclusion)]) => Ok(self.share_lemmas(&exclusion, plan)? || self.take(exclusion, plan)?),
-            unconditional => {
-                plan.extend(unconditional.map_or_else(|moves| moves, Vec::from));
+        match &trimmed[..] {
+            [lemma @ Move::Exclude(case)] => Ok(self.share_lemmas(case, plan)? || self.take(lemma.clone(), plan)?),
+            // The branch did without its supposition.
+            _ => {
+                plan.extend(trimmed);
                 Ok(true)
             }
         }
     }
 
-    /// Takes each lemma of a branch that holds without its supposition. Says whether that ends in a contradiction.
-    fn share_lemmas(&mut self, branch: &Exclusion, plan: &mut Plan) -> Result<bool, Stopped> {
-        for step in &branch.plan {
-            if let Move::Exclude(lemma) = step
-                && lemma.holds(&mut self.propagator.network)
-                && self.take(lemma.clone(), plan)?
-            {
+    /// Takes each lemma of a case that holds without its supposition. Says whether that ends in a contradiction.
+    fn share_lemmas(&mut self, case: &Case, plan: &mut Plan) -> Result<bool, Stopped> {
+        for lemma in case.plan.iter().filter(|step| matches!(step, Move::Exclude(_) | Move::Dilemma(_))) {
+            if lemma.is_sound(&mut self.propagator.network) && self.take(lemma.clone(), plan)? {
                 return Ok(true);
             }
         }
@@ -201,7 +201,7 @@ pub fn count_only(
         let values = ValueSet::single(value);
         propagator.network.restrict(variable, &values);
         let plan = count_only(propagator, counter, Goal::WipeOut, work)?;
-        return Ok(plan.map(|plan| vec![Move::Exclude(Exclusion { variable, values, plan })]));
+        return Ok(plan.map(|plan| vec![Move::Exclude(Case { variable, values, plan })]));
     }
     let stop = propagator.network.stop.clone();
     if let Some(count) = counter.refute(&propagator.domains(), work, &stop)? {

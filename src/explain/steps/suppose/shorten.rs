@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use super::plan::{Move, Plan};
-use crate::engine::{Network, Outcome};
+use crate::engine::Network;
 use crate::explain::shortest::search::{self, Effort, Workspace};
 
 /// Shortens a plan that works from the network's domains, which are left as they were.
@@ -15,22 +15,16 @@ pub fn shorten(network: &mut Network, plan: &mut Plan, effort: Effort, seed: u64
     let tail = plan.iter().rposition(|next| !matches!(next, Move::Apply(_))).map_or(0, |last| last + 1);
     let mut is_open = true;
     for next in &mut plan[..tail] {
-        match next {
-            Move::Apply(arc) => is_open = network.apply(*arc) != Outcome::Goal,
-            Move::Count(_) => is_open = false,
-            Move::Exclude(exclusion) => {
-                let domain = network.domain(exclusion.variable);
-                if domain.intersects(&exclusion.values) {
-                    let outside = network.checkpoint();
-                    network.restrict(exclusion.variable, &exclusion.values);
-                    shorten(network, &mut exclusion.plan, effort, seed);
-                    network.undo(outside);
-                }
-                network.restrict(exclusion.variable, &exclusion.values.complement());
-                is_open = !domain.is_subset(&exclusion.values);
-            }
+        if let Move::Exclude(case) = next
+            && network.domain(case.variable).intersects(&case.values)
+        {
+            let outside = network.checkpoint();
+            network.restrict(case.variable, &case.values);
+            shorten(network, &mut case.plan, effort, seed);
+            network.undo(outside);
         }
-        if !is_open {
+        if next.play(network) {
+            is_open = false;
             break;
         }
     }

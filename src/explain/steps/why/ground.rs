@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::merit::Burden;
-use crate::answer::{Inference, Rule};
+use crate::answer::{Fact, Inference, Rule};
 use crate::base::limits::{Stop, Stopped};
 use crate::engine::{Grain, Network};
 use crate::explain::shortest::search::Effort;
@@ -19,6 +19,16 @@ const BRANCH_PATIENCE: u64 = 30_000;
 const LEAF_SLACK: usize = 2;
 const MAX_LEAVES: usize = 20_000;
 
+/// The first attempts go by these in turn. Their number is odd, so that each comes with counting and without.
+const TASTES: [Taste; 5] = [
+    Taste { foresight: 0.0, noise: 1.0, breadth: 300_000, likes_dilemmas: false },
+    Taste { foresight: 1.0, noise: 1.0, breadth: 300_000, likes_dilemmas: true },
+    Taste { foresight: 0.5, noise: 1.0, breadth: 5_000, likes_dilemmas: false },
+    Taste { foresight: 1.0, noise: 1.0, breadth: 300_000, likes_dilemmas: false },
+    Taste { foresight: 0.5, noise: 1.0, breadth: 50_000, likes_dilemmas: true },
+];
+const NOISE: f64 = 2.0;
+
 pub struct Ground {
     /// `None` for the whole model.
     excerpt: Option<Excerpt>,
@@ -28,6 +38,8 @@ pub struct Ground {
     pub propagator: Propagator,
     counter: Counter,
     attempts: usize,
+    /// Of the best tree found here.
+    pub least: Option<Burden>,
 }
 
 impl Ground {
@@ -40,6 +52,7 @@ impl Ground {
             counter: Counter::new(&task.model),
             propagator: Propagator::new(network),
             attempts: 0,
+            least: None,
         }
     }
 
@@ -58,11 +71,17 @@ impl Ground {
             excerpt: Some(excerpt),
             propagator: Propagator::new(network),
             attempts: 0,
+            least: None,
         }
     }
 
     pub fn is_whole(&self) -> bool {
         self.excerpt.is_none()
+    }
+
+    /// The constraints of the conflict; none for the whole model.
+    pub fn members(&self) -> &[ConstraintId] {
+        self.excerpt.as_ref().map_or(&[], |excerpt| &excerpt.constraints)
     }
 
     pub fn work(&self) -> u64 {
@@ -83,8 +102,10 @@ impl Ground {
 
     /// One attempt at a tree, within so much work. Successive attempts go by different tastes.
     pub fn attempt(&mut self, rng: &mut Rng, work: u64, best: Option<Burden>) -> Result<Vec<Inference>, Unrefuted> {
-        let taste =
-            Taste { foresight: [0.0, 1.0, 0.5][self.attempts % 3], noise: if self.attempts < 3 { 1.0 } else { 2.0 } };
+        let mut taste = TASTES[self.attempts % TASTES.len()];
+        if self.attempts >= TASTES.len() {
+            taste.noise = NOISE;
+        }
         let counts = self.attempts % 2 == 0;
         self.attempts += 1;
         let mut refuter = Refuter {
@@ -96,7 +117,10 @@ impl Ground {
             taste,
         };
         let plan = refuter.reach(self.goal)?;
-        self.finish(plan, best).ok_or(Unrefuted::GaveUp)
+        let steps = self.finish(plan, best).ok_or(Unrefuted::GaveUp)?;
+        let burden = Burden::of(&steps);
+        self.least = Some(self.least.map_or(burden, |least| least.min(burden)));
+        Ok(steps)
     }
 
     /// The steps of a plan, in the whole model's ids. They are shortened if that might make them the best.
@@ -112,16 +136,11 @@ impl Ground {
     }
 
     pub fn justify(&mut self, plan: &Plan) -> Option<suppose::Justified> {
-        let asked = if let Goal::WhyNot(variable, value) = self.goal {
-            Some((variable, ValueSet::single(value)))
-        } else {
-            None
+        let wanted = match self.goal {
+            Goal::WipeOut => Vec::new(),
+            Goal::WhyNot(variable, value) => vec![Fact { variable, removed: ValueSet::single(value) }],
         };
-        suppose::justify(
-            &mut self.propagator.network,
-            plan,
-            asked.as_ref().map(|(variable, values)| (*variable, values)),
-        )
+        suppose::justify(&mut self.propagator.network, plan, &wanted)
     }
 
     fn lifted(&self, mut steps: Vec<Inference>) -> Vec<Inference> {

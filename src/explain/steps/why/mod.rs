@@ -29,8 +29,11 @@ const TREE_SHARE: f64 = 0.3;
 const PLAIN_SHARE: f64 = 0.75;
 /// The budget of the last round of trees, while there is no answer or a heavy one.
 const LAST_BUDGET: u64 = 1 << 26;
-/// The rounds in a row without a gain after which an answer stands.
-const IDLE_ROUNDS: usize = 2;
+/// An answer stands after a round without a gain, and one more for each so many of its leaves, up to a limit.
+const LEAVES_PER_IDLE_ROUND: usize = 8;
+const MAX_IDLE_ROUNDS: usize = 12;
+/// A chain of at most so many steps is not worth replacing.
+const SHORT_CHAIN: usize = 10;
 /// The work allowed to a quick look for something better.
 const QUICK_WORK: u64 = 1 << 24;
 const PATIENCE: u64 = 1 << 22;
@@ -60,15 +63,14 @@ fn explain(task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<()
     if ending != Propagated::Fixpoint && !best.is_good() {
         chain::offer_shortest(task, &mut whole, best)?;
     }
-    if best.is_good() {
-        return Ok(());
-    }
-
     let has_filters = !whole.propagator.network.wiring.filtered.is_empty();
     let mut trees = Trees::new(whole, task.options.seed);
-    within_share(task, TREE_SHARE, |task| grow(task, &mut trees, parts, best))?;
-    // A constraint whose revise is only a filter may do in one step what took a supposition.
-    if !best.is_good() || (has_filters && best.answer.depth() > 0) {
+    if !best.is_good() {
+        within_share(task, TREE_SHARE, |task| grow(task, &mut trees, parts, best))?;
+    }
+    // A constraint whose revise is only a filter may do in one step what took a supposition, or many steps.
+    let is_roundabout = best.answer.depth() > 0 || best.answer.length() > Some(SHORT_CHAIN);
+    if !best.is_good() || (has_filters && is_roundabout) {
         let share = if best.burden.is_some() { PLAIN_SHARE } else { 0.5 };
         within_share(task, share, |task| offer_plain_steps(task, parts, best))?;
     }
@@ -104,7 +106,8 @@ fn within_share(task: &Task<'_>, share: f64, method: impl FnOnce(&Task<'_>) -> R
 fn grow(task: &Task<'_>, trees: &mut Trees, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
     trees.stop_on(&task.stop);
     let mut idle_rounds = 0;
-    while !best.is_solved() && idle_rounds < IDLE_ROUNDS {
+    let patience = |best: &Best<'_>| MAX_IDLE_ROUNDS.min(1 + best.answer.length().unwrap_or(0) / LEAVES_PER_IDLE_ROUND);
+    while !best.is_solved() && idle_rounds < patience(best) {
         let before = best.burden;
         trees.round(task, parts, best)?;
         let has_gained = best.burden != before;

@@ -15,13 +15,12 @@ use crate::model::{ConstraintId, Relation};
 const FIRST_BUDGET: u64 = 1 << 21;
 /// How many times that a count on the whole model may take, since nothing else stands in for it.
 const COUNTING_SHARE: u64 = 8;
-const ATTEMPTS_PER_ROUND: usize = 6;
-const MAX_CONFLICTS: usize = 4;
+const ATTEMPTS_PER_ROUND: usize = 5;
 /// A model with more constraints is searched as a whole only while no conflict is known.
 const SMALL_MODEL: usize = 2000;
 
 pub struct Trees {
-    /// The whole model, and then each conflict.
+    /// The whole model, and then the best conflict and the newest.
     grounds: Vec<Ground>,
     /// A member of each conflict so far, so that the next is another.
     banned: Vec<ConstraintId>,
@@ -82,18 +81,33 @@ impl Trees {
     fn seek_conflict(&mut self, task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
         match conflict::find(task, task.oracle(parts), &self.banned, self.budget, &mut self.rng) {
             Ok(Verdict::Conflict(constraints)) => {
-                self.banned.extend(self.rng.choice(&constraints));
+                self.keep_best_conflict();
                 self.grounds.push(Ground::conflict(task, constraints));
-                self.asks_oracle = self.grounds.len() <= MAX_CONFLICTS;
+                self.ban_one();
             }
             Ok(Verdict::Solution(values)) if self.banned.is_empty() => best.solve(values)?,
-            // Every conflict has the last member banned. The next round bans none of its own, and may minimise otherwise.
-            Ok(Verdict::Solution(_)) => _ = self.banned.pop(),
+            // Every conflict that is left has the last member banned, so another of the newest is tried.
+            Ok(Verdict::Solution(_)) => {
+                self.banned.pop();
+                self.ban_one();
+            }
             Err(Halt::Stopped) => task.stop.poll()?,
             // The model is too large to encode, which a tree does not need.
             Err(Halt::Failed(_)) => self.asks_oracle = false,
         }
         Ok(())
+    }
+
+    fn ban_one(&mut self) {
+        let members = self.grounds.last().map_or(&[][..], Ground::members);
+        self.banned.extend(self.rng.choice(members));
+    }
+
+    /// Forgets all conflicts but the one that gave the best tree, or else the smallest.
+    fn keep_best_conflict(&mut self) {
+        let rank = |ground: &Ground| (ground.least.is_none(), ground.least, ground.members().len());
+        self.grounds[1..].sort_by_key(rank);
+        self.grounds.truncate(2);
     }
 
     fn attempt(&mut self, at: usize, best: &mut Best<'_>) -> Result<(), Halt> {
