@@ -1,16 +1,133 @@
-//! Placeholder.
+//! Proposes counts: weighted sums of rows that the constraints imply, and that the domains cannot meet.
+//!
+//! Each constraint is read once (`read`). The readings of the constraints in play make a `pool`, in an order of its
+//! own. Three searches draw on it, the plainest argument first: `hall`, `window`, and `farkas`, which asks a linear
+//! program. Whatever they propose, `sum` adds it up in exact integers. See docs/counting.md.
+
+mod effort;
+mod farkas;
+mod graph;
+mod hall;
+mod inequality;
+mod link;
+mod lp;
+mod matrix;
+mod polish;
+mod pool;
+mod read;
+mod sum;
+mod term;
+#[cfg(test)]
+mod tests;
+mod unary;
+mod weights;
+mod window;
+
+use self::effort::{Effort, Quit};
+use self::pool::Pool;
+use self::read::Reading;
+use self::sum::Sum;
+use self::term::Terms;
 use crate::answer::Inference;
 use crate::base::limits::{Stop, Stopped};
 use crate::model::{Model, ValueSet};
-pub struct Counter;
+
+/// The rows of one model, built on first need.
+pub struct Counter {
+    model: Model,
+    terms: Terms,
+    /// One for each constraint that has been in play.
+    readings: Vec<Option<Reading>>,
+    /// For the constraints that were last in play.
+    pool: Option<Pool>,
+    work: u64,
+}
+
 impl Counter {
-    pub fn new(_: &Model) -> Self {
-        Self
+    pub fn new(model: &Model) -> Self {
+        Self { model: model.clone(), terms: Terms::new(model), readings: Vec::new(), pool: None, work: 0 }
     }
+
+    /// The effort so far, in units of about 20 ns. It is the same in every run.
     pub fn work(&self) -> u64 {
-        0
+        self.work
     }
-    pub fn refute(&mut self, _: &[ValueSet], _: u64, _: &Stop) -> Result<Option<Inference>, Stopped> {
-        Ok(None)
+
+    /// A count that ends in a contradiction within `domains` (one for each variable, none empty), using about `work`
+    /// at most.
+    pub fn refute(&mut self, domains: &[ValueSet], work: u64, stop: &Stop) -> Result<Option<Inference>, Stopped> {
+        self.refute_among(&vec![true; self.model.constraints().len()], domains, work, stop)
     }
+
+    /// As [`Self::refute`], from only the constraints for which `active` is true.
+    pub fn refute_among(
+        &mut self,
+        active: &[bool],
+        domains: &[ValueSet],
+        work: u64,
+        stop: &Stop,
+    ) -> Result<Option<Inference>, Stopped> {
+        stop.poll()?;
+        let mut effort = Effort::new(work, stop);
+        let found = effort.within(work, |effort| self.search(active, domains, effort));
+        self.work += effort.spent();
+        Ok(found?.flatten())
+    }
+
+    fn search(
+        &mut self,
+        active: &[bool],
+        domains: &[ValueSet],
+        effort: &mut Effort,
+    ) -> Result<Option<Inference>, Quit> {
+        if self.pool.as_ref().is_none_or(|pool| pool.active != active) {
+            self.read(active, effort)?;
+            self.pool = Some(Pool::new(active, &self.readings, &mut self.terms, effort)?);
+        }
+        let Some(pool) = &mut self.pool else { return Ok(None) };
+        let before = effort.spent();
+        let Some(found) = propose(pool, &mut self.terms, domains, effort)? else { return Ok(None) };
+        if found.because.is_empty() || pool.needs_facts {
+            return Ok(Some(found));
+        }
+
+        // A count that needs no fact spares the reader the steps that derive them.
+        let declared: Vec<ValueSet> = self.model.variables().map(|x| self.model[x].domain().clone()).collect();
+        let allowance = 2 * (effort.spent() - before) + 100_000;
+        let outright = effort.within(allowance, |effort| propose(pool, &mut self.terms, &declared, effort))?.flatten();
+        pool.needs_facts = outright.is_none();
+        let size = |count: &Inference| count.constraints.len() + count.because.len();
+        Ok(outright.filter(|outright| size(outright) <= 2 * size(&found)).or(Some(found)))
+    }
+
+    /// Reads the active constraints. What is read stays so, even if the effort runs out.
+    fn read(&mut self, active: &[bool], effort: &mut Effort) -> Result<(), Quit> {
+        self.readings.resize_with(self.model.constraints().len(), || None);
+        for id in self.model.constraints() {
+            if active[id.index()] && self.readings[id.index()].is_none() {
+                self.readings[id.index()] = Some(Reading::new(id, &self.model[id].relation, &mut self.terms, effort)?);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// One of the ways to find a count.
+type Search = fn(&Pool, &mut Terms, &[ValueSet], &mut Effort) -> Result<Option<Sum>, Quit>;
+
+fn propose(
+    pool: &Pool,
+    terms: &mut Terms,
+    domains: &[ValueSet],
+    effort: &mut Effort,
+) -> Result<Option<Inference>, Quit> {
+    // Each search may use one part in so many of the effort that is left.
+    let searches: [(Search, u64); 3] = [(hall::search, 3), (window::search, 2), (farkas::search, 1)];
+    for (search, parts) in searches {
+        let sum = effort.within(effort.left() / parts, |effort| search(pool, terms, domains, effort))?;
+        if let Some(inference) = sum.flatten().and_then(|sum| sum.inference(terms, domains)) {
+            return Ok(Some(inference));
+        }
+    }
+    Ok(None)
 }

@@ -1,0 +1,151 @@
+//! A row as the searches see it: always "at least", over numbered terms.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::term::{Linear, TermId, Terms};
+use super::weights::gcd;
+use crate::answer::{Basis, Row, Sense};
+use crate::model::{ConstraintId, INFINITY, ValueSet, VarId};
+
+/// How readily a row is used. A count draws on a later tier only if the earlier ones have none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Tier {
+    /// A sum as the modeller wrote it, or a constraint on one variable.
+    Stated,
+    Clique,
+    Clause,
+    /// A sum whose coefficients are rounded.
+    Rounded,
+}
+
+/// What implies a row.
+#[derive(Clone, Debug)]
+pub enum Support {
+    /// The meaning of its terms.
+    Meaning,
+    Constraint(ConstraintId),
+    /// For pairs of positions among its terms, the constraint that keeps the two apart.
+    Pairs(Arc<[(usize, usize, ConstraintId)]>),
+}
+
+/// That the sum of the terms, each times its coefficient, is at least the bound.
+#[derive(Clone, Debug)]
+pub struct Inequality {
+    /// A term that is struck from a clique keeps its position, with the coefficient 0.
+    pub terms: Vec<(i64, TermId)>,
+    pub bound: i64,
+    /// How it is shown. For "at most", both sides are negated.
+    pub sense: Sense,
+    pub basis: Basis,
+    pub support: Support,
+    pub tier: Tier,
+}
+
+impl Inequality {
+    /// That a sum is at least or at most `bound`; `None` if a number is too large.
+    pub fn new(terms: &[(i64, TermId)], sense: Sense, bound: i64, basis: Basis, support: Support) -> Option<Self> {
+        let signed = |number: i64| {
+            let is_finite = number.unsigned_abs() < INFINITY as u64;
+            is_finite.then(|| if sense == Sense::AtLeast { number } else { -number })
+        };
+        let terms =
+            terms.iter().map(|&(coefficient, term)| Some((signed(coefficient)?, term))).collect::<Option<_>>()?;
+        Some(Self { terms, bound: signed(bound)?, sense, basis, support, tier: Tier::Stated })
+    }
+
+    /// The bounds of a sum that lies in `set`: none, one or two rows.
+    pub fn bounds(terms: &[(i64, TermId)], set: &ValueSet, basis: &Basis, support: &Support) -> Vec<Self> {
+        let Some((low, high)) = set.bounds() else { return Vec::new() };
+        let row = |(sense, bound)| Self::new(terms, sense, bound, basis.clone(), support.clone());
+        [(Sense::AtLeast, low), (Sense::AtMost, high)].into_iter().filter_map(row).collect()
+    }
+
+    /// That one of the terms, which are 1 or 0, has the truth given with it.
+    pub fn clause(literals: &[(TermId, bool)], support: Support) -> Option<Self> {
+        let terms = literals.iter().map(|&(term, truth)| (if truth { 1 } else { -1 }, term)).collect();
+        let negative = literals.iter().filter(|(_, truth)| !truth).count() as i64;
+        Some(Self {
+            terms: Linear { terms, constant: 0 }.gathered()?.terms,
+            bound: 1 - negative,
+            sense: if negative == 0 { Sense::AtLeast } else { Sense::AtMost },
+            basis: Basis::Implied,
+            support,
+            tier: if literals.len() > 1 { Tier::Clause } else { Tier::Stated },
+        })
+    }
+
+    /// That at most `most` of the tests hold.
+    pub fn clique(tests: impl Iterator<Item = TermId>, most: i64, basis: Basis, support: Support) -> Self {
+        let terms = tests.map(|test| (-1, test)).collect();
+        Self { terms, bound: -most, sense: Sense::AtMost, basis, support, tier: Tier::Clique }
+    }
+
+    /// The greatest common divisor of the coefficients.
+    pub fn common_divisor(&self) -> i64 {
+        self.terms.iter().fold(0, |divisor, term| gcd(divisor, term.0.unsigned_abs())).max(1) as i64
+    }
+
+    /// A stated row divided, with each number rounded up (Chvátal 1973). This holds if `divisor` divides the
+    /// coefficient of each term that can be negative.
+    pub fn divided(&self, divisor: i64) -> Self {
+        let up = |number: i64| -(-number).div_euclid(divisor);
+        let terms = self.terms.iter().map(|&(coefficient, term)| (up(coefficient), term));
+        Self {
+            terms: terms.filter(|&(coefficient, _)| coefficient != 0).collect(),
+            bound: up(self.bound),
+            basis: Basis::Linear { divisor: divisor as u64 },
+            support: self.support.clone(),
+            ..*self
+        }
+    }
+
+    /// Orders rows by what they say, whatever the order of the constraints.
+    pub fn key(&self, terms: &Terms) -> (Tier, Option<VarId>, u64) {
+        let mut hash = self.bound as u64;
+        for &(coefficient, term) in &self.terms {
+            hash = hash.wrapping_add(terms[term].key.1.wrapping_mul(coefficient as u64));
+        }
+        (self.tier, self.terms.iter().filter_map(|&(_, term)| terms[term].variable()).min(), hash)
+    }
+
+    /// Rows that come from one rule of a model, such as "at most so many weekends", tend to share this.
+    pub fn family(&self) -> (Tier, bool, usize) {
+        (self.tier, self.sense == Sense::AtMost, self.terms.len())
+    }
+
+    pub fn is_link(&self) -> bool {
+        matches!(self.support, Support::Meaning)
+    }
+
+    /// The constraints that imply it, sorted.
+    pub fn constraints(&self) -> Vec<ConstraintId> {
+        match &self.support {
+            Support::Meaning => Vec::new(),
+            Support::Constraint(id) => vec![*id],
+            Support::Pairs(pairs) => {
+                let used = pairs.iter().filter(|&&(a, b, _)| self.terms[a].0 != 0 && self.terms[b].0 != 0);
+                used.map(|pair| pair.2).sorted_unstable().dedup().collect()
+            }
+        }
+    }
+
+    /// The row of an answer.
+    pub fn row(&self, weight: u64, terms: &Terms) -> Row {
+        let sign = if self.sense == Sense::AtLeast { 1 } else { -1 };
+        let mut kept = self.terms.iter().filter(|term| term.0 != 0).collect_vec();
+        // The terms of a window stay in step with its tasks.
+        if !matches!(self.basis, Basis::Window { .. }) {
+            kept.sort_by_key(|&&(coefficient, term)| (sign * coefficient < 0, terms[term].key));
+        }
+        Row {
+            weight,
+            terms: kept.iter().map(|&&(coefficient, term)| (sign * coefficient, terms[term].expr.clone())).collect(),
+            sense: self.sense,
+            bound: sign * self.bound,
+            constraints: self.constraints(),
+            basis: self.basis.clone(),
+        }
+    }
+}
