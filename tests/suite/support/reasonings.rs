@@ -141,12 +141,13 @@ pub fn like_cases() -> Answer {
         "\n<intension>eq(x,y)</intension>\n<intension>ne(x,y)</intension>",
     );
     let case = |value: i64| {
-        let (x, y) = (author.is("x", value), author.is("y", value));
+        let facts = [author.is("x", value), author.is("y", value)];
+        let (x, y) = facts.split_at(1);
         let steps = match value {
-            7 => vec![author.step(&[1], &[x.clone()], &[])],
-            _ => vec![author.step(&[1], &[x.clone()], &[y.clone()]), author.step(&[2], &[x.clone(), y], &[])],
+            7 => vec![author.step(&[1], x, &[])],
+            _ => vec![author.step(&[1], x, y), author.step(&[2], &facts, &[])],
         };
-        (x, steps)
+        (author.is("x", value), steps)
     };
     author.refutation(vec![author.cases((1..=7).map(case).collect(), &[])])
 }
