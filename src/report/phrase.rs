@@ -1,6 +1,7 @@
 //! The small phrases that every format shares.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::path::Path;
 
 use itertools::Itertools;
@@ -42,17 +43,29 @@ pub fn abridged(text: String, most: usize) -> String {
         return text;
     }
     let offset = |characters: usize| text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at);
-    let (head, tail) = (offset(most / 2), offset(length - most / 2));
-    for joint in [" ∧ ", " ∨ ", " + ", " - ", ", "] {
-        let starts = text[..head].rmatch_indices(joint).map(|(at, _)| at + joint.len());
-        for start in starts {
-            let mut ends = siblings(&text, start).filter(|&end| end >= tail && text[end..].starts_with(joint));
-            if let Some(end) = ends.next() {
-                return format!("{}…{}", &text[..start], &text[end..]);
-            }
+    for head in [most / 2, most * 3 / 4] {
+        if let Some(middle) = middle(&text, offset(head), offset(length - (most - head))) {
+            return format!("{}…{}", &text[..middle.start], &text[middle.end..]);
         }
     }
     shortened(text, most)
+}
+
+/// Whole members of one list, which begin before `head` and end after `tail`.
+fn middle(text: &str, head: usize, tail: usize) -> Option<Range<usize>> {
+    for joint in [" ∧ ", " ∨ ", " + ", " - ", ", "] {
+        let is_sum = matches!(joint, " + " | " - ");
+        let ends_sum =
+            |rest: &str| is_sum && [" ≤ ", " ≥ ", " = ", " < ", " > "].iter().any(|sign| rest.starts_with(sign));
+        let is_end = |&end: &usize| end >= tail && (text[end..].starts_with(joint) || ends_sum(&text[end..]));
+        for (at, _) in text[..head].rmatch_indices(joint) {
+            let start = at + joint.len();
+            if let Some(end) = siblings(text, start).find(is_end) {
+                return Some(start..end);
+            }
+        }
+    }
+    None
 }
 
 /// The places from `start` on that are within the same brackets as it, and no others.
@@ -195,6 +208,7 @@ mod tests {
     fn abridging_takes_out_only_whole_members_of_one_list() {
         let abridged = |text: &str| super::abridged(text.into(), 20);
         assert_eq!(abridged("a + b + c + d + e + f + g ≤ 4"), "a + b + … + g ≤ 4");
+        assert_eq!(abridged("(ab ∨ cd) + (ef ∨ gh) + (ij ∨ kl) ≤ 1"), "(ab ∨ cd) + … ≤ 1");
         assert_eq!(abridged("f(a, g(b, c), g(d, e), y, z)"), "f(a, …, y, z)");
         assert_eq!(abridged("f([a, b, c, d], [1, 2, 3, 4])"), "f([a, b, c, d], [1, …");
     }

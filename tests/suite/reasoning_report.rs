@@ -120,6 +120,18 @@ fn knapsack() -> Answer {
     author.refutation(vec![author.count(2, vec![row(linear(1), &[0], terms([4, 6, 9]), ">=", 14), weight], &[], &[])])
 }
 
+/// Two are needed, and one of the two is away.
+fn leave() -> Answer {
+    let author = Author::xcsp(
+        "<var id='ann'>0 1</var><var id='bob'>0 1</var>",
+        "\n<intension note='Monday needs two'>ge(add(ann,bob),2)</intension>\
+         \n<intension note='Bob is on leave'>eq(bob,0)</intension>",
+    );
+    let need = row(linear(1), &[0], [(1, json!("ann")), (1, json!("bob"))], ">=", 2);
+    let away = row(json!({"kind": "implied"}), &[1], [(1, within("bob", 0, 0))], ">=", 1);
+    author.refutation(vec![author.count(2, vec![need, away], &[], &[])])
+}
+
 #[test]
 fn suppositions_and_cases() {
     let answers = [reasonings::triangle(), cases_that_agree(), reasonings::like_cases(), alternatives(20)];
@@ -128,7 +140,7 @@ fn suppositions_and_cases() {
 
 #[test]
 fn counts() {
-    let answers = [reasonings::roster(), knapsack(), hall(), pigeon_clauses(), window(), differences()];
+    let answers = [reasonings::roster(), leave(), knapsack(), hall(), pigeon_clauses(), window(), differences()];
     let mut reports = answers.iter().map(text).collect_vec();
     reports.push(styled(&knapsack(), |style| style.all(true)));
     snapshot("counts", &reports);

@@ -10,7 +10,7 @@ byId("slider").max = steps;
 byId("controls").hidden = byId("needs").hidden = steps === 0;
 byId("card").hidden = story.entries.length + story.remarks.length === 0;
 byId("domains").hidden = story.variables.length === 0;
-byId("argument").hidden = story.folds === null || steps === 0;
+byId("argument").hidden = story.folds === null || steps <= 1;
 
 const [showCard, showOutline, showDomains, showGraph] =
   [createCard, createOutline, createDomains, createGraph].map((create) => create(story));

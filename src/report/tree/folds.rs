@@ -28,7 +28,7 @@ const ATTEMPTS: [Attempt; 5] = [
     Attempt { above: 24, saving: 11, folds_propagation: false },
     Attempt { above: 24, saving: 3, folds_propagation: false },
     Attempt { above: 40, saving: 4, folds_propagation: true },
-    Attempt { above: 40, saving: 1, folds_propagation: true },
+    Attempt { above: 30, saving: 1, folds_propagation: true },
 ];
 /// The fewest entries that a fold of cases must save, in any attempt.
 const CASE_SAVING: usize = 2;

@@ -13,7 +13,7 @@ use crate::report::text::{Teller, WIDTH};
 const MIN_ROOM: usize = 60;
 /// How much deeper than the first the other lines are indented.
 const HANG: usize = 2;
-/// A longer quotation or set may be broken.
+/// A longer quotation or bracket may be broken.
 const MAX_QUOTED: usize = 70;
 
 /// Phrases, each of which stays on one line.
@@ -45,12 +45,12 @@ impl Paragraph {
         self
     }
 
-    /// Adds prose, which may be broken at any space that is not within a short quotation or set.
+    /// Adds prose, which may be broken at any space that is not within a short quotation or bracket.
     pub fn add_words(&mut self, text: &str) -> &mut Self {
         let mut rest = text;
         while !rest.is_empty() {
             let enclosed = |(open, close): (char, char)| rest.strip_prefix(open)?.find(close);
-            let enclosed = [('"', '"'), ('{', '}')].into_iter().find_map(enclosed);
+            let enclosed = [('"', '"'), ('{', '}'), ('(', ')')].into_iter().find_map(enclosed);
             let unbroken = enclosed.filter(|&length| length < MAX_QUOTED).map_or(0, |length| length + 2);
             let end = rest[unbroken..].find(' ').map_or(rest.len(), |space| unbroken + space);
             self.add(Paint::new(), &rest[..end]);

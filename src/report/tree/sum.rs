@@ -44,7 +44,9 @@ impl Sum {
     /// `None` if the numbers are too large to add up, and then the step is not valid.
     pub fn new(model: &Model, step: &Inference, rows: &[Row]) -> Option<Self> {
         let leftovers = tally(model, step)?.leftovers;
-        let count = Count::new(model, step, rows, &leftovers);
+        let listing = Count::new(model, step, rows, &leftovers).listing();
+        let (rows, leftovers) = net_of_domains(model, rows, leftovers);
+        let count = Count::new(model, step, &rows, &leftovers);
         let mut groups = count.row_groups();
         groups.extend(count.links());
         groups.extend(count.domain_groups());
@@ -60,7 +62,7 @@ impl Sum {
         if has_amounts {
             groups.sort_by_key(|group| (!group.is_need, -group.total));
         }
-        Some(Self { sentence, subject, need, room, has_amounts, groups, rows: count.listing() })
+        Some(Self { sentence, subject, need, room, has_amounts, groups, rows: listing })
     }
 
     /// A few short lines, for a box in a graph.
@@ -122,6 +124,7 @@ impl<'a> Count<'a> {
             text = format!("at most one of {}{sets}{reason}", some_of(&terms, 3));
         }
         match rows.iter().map(|row| self.scale(row)).all_equal_value() {
+            _ if rows.iter().all(|row| row.bound == 0) => {}
             Ok((1, 1)) => {}
             Ok((times, 1)) => text += &format!(", times {times}"),
             Ok((1, divisor)) => text += &format!(", in units of {divisor}"),
@@ -164,7 +167,7 @@ impl<'a> Count<'a> {
             let total = leftovers.iter().map(|leftover| leftover.most.abs() / self.unit).sum();
             let text = match self.variables(leftovers.iter().map(|leftover| &leftover.term)) {
                 names if names.is_empty() => "the numbers within the terms".into(),
-                names => format!("the values open to {names}"),
+                names => format!("the domains of {names}"),
             };
             (total > 0).then_some(Group { is_need, total, text, origin: None, is_implicit: true })
         };
@@ -275,7 +278,7 @@ impl<'a> Count<'a> {
             let on_side = |row: &&Row| row.bound != 0 && is_need(row) == side;
             let mut rows = self.rows.iter().filter(on_side).peekable();
             rows.peek().is_some()
-                && rows.all(|row| row.bound > 0 && !row.constraints.is_empty())
+                && rows.all(|row| row.bound > 0 && !row.constraints.is_empty() && !row.terms.is_empty())
                 && self.leftovers.iter().all(|leftover| leftover.most == 0 || (leftover.most < 0) != side)
         };
         let side = [true, false].into_iter().find(is_pure)?;
@@ -361,6 +364,34 @@ impl<'a> Count<'a> {
         };
         self.rows.iter().map(row).chain(self.leftovers.iter().map(leftover)).collect()
     }
+}
+
+/// Sets each constraint on one variable against what that variable's domain allows, and keeps only the difference. So
+/// a nurse on leave makes room for 0, and is not a need of 1 with room for 1.
+fn net_of_domains(model: &Model, rows: &[Row], mut leftovers: Vec<Leftover>) -> (Vec<Row>, Vec<Leftover>) {
+    let only_variable = |row: &Row| match row.constraints[..] {
+        [id] => model[id].scope().iter().copied().exactly_one().ok(),
+        _ => None,
+    };
+    let mut rows = rows.to_vec();
+    if rows.iter().all(|row| row.constraints.is_empty() || only_variable(row).is_some()) {
+        return (rows, leftovers);
+    }
+    for row in &mut rows {
+        let weight = i128::from(row.weight.max(1));
+        let room = if row.sense == Sense::AtMost { i128::from(row.bound) } else { -i128::from(row.bound) };
+        if let Some(variable) = only_variable(row)
+            && let Some(at) = leftovers.iter().position(|leftover| leftover.term == Expr::Var(variable))
+            && leftovers[at].most % weight == 0
+            && let Ok(net) = i64::try_from(room.saturating_add(leftovers[at].most / weight))
+        {
+            leftovers.remove(at);
+            row.terms.clear();
+            row.sense = Sense::AtMost;
+            row.bound = net;
+        }
+    }
+    (rows, leftovers)
 }
 
 /// A negative bound is told on the other side: `a - b ≤ -3` is a need of 3.
