@@ -1,9 +1,10 @@
 //! Proposes counts: weighted sums of rows that the constraints imply, and that the domains cannot meet.
 //!
 //! Each constraint is read once (`read`). The readings of the constraints in play make a `pool`, in an order of its
-//! own. Three searches draw on it, the plainest argument first: `hall`, `window`, and `farkas`, which asks a linear
-//! program. Whatever they propose, `sum` adds it up in exact integers. See docs/counting.md.
+//! own. Four searches draw on it, the plainest argument first: `hall`, `window`, `cycle`, and `farkas`, which asks a
+//! linear program. Whatever they propose, `sum` adds it up in exact integers. See docs/counting.md.
 
+mod cycle;
 mod effort;
 mod farkas;
 mod graph;
@@ -122,7 +123,8 @@ fn propose(
     effort: &mut Effort,
 ) -> Result<Option<Inference>, Quit> {
     // Each search may use one part in so many of the effort that is left.
-    let searches: [(Search, u64); 3] = [(hall::search, 3), (window::search, 2), (farkas::search, 1)];
+    let searches: [(Search, u64); 4] =
+        [(hall::search, 3), (window::search, 2), (cycle::search, 4), (farkas::search, 1)];
     for (search, parts) in searches {
         let sum = effort.within(effort.left() / parts, |effort| search(pool, terms, domains, effort))?;
         if let Some(inference) = sum.flatten().and_then(|sum| sum.inference(terms, domains)) {

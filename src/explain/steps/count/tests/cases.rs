@@ -92,7 +92,7 @@ fn a_clique_is_found_in_a_large_graph() {
 #[test]
 fn a_cycle_of_differences_is_one_sum_whatever_the_domains() {
     for (length, domain) in
-        [(2, ValueSet::range(0, 100_000_000)), (2, ValueSet::all()), (3000, ValueSet::range(0, 100_000_000))]
+        [(2, ValueSet::range(0, 100_000_000)), (2, ValueSet::all()), (10_000, ValueSet::range(0, 100_000_000))]
     {
         let mut model = Model::new();
         let x = variables(&mut model, length, domain);

@@ -46,7 +46,7 @@ fn rule(rng: &mut Rng, x: &[VarId]) -> Vec<Constraint> {
     let pairs = || some.iter().copied().tuple_combinations::<(_, _)>();
     let value = rng.i64(0..=1);
     let number = |rng: &mut Rng| if rng.chance(0.15) { Expr::from(pick(rng, x)) } else { rng.i64(1..=2).into() };
-    let tests = match rng.u8(0..=9) {
+    let tests = match rng.u8(0..=10) {
         0 | 1 => {
             let sum = Op::Add.of((0..size).map(|_| term(rng, x, 1) * rng.i64(-3..=5)));
             vec![pick(rng, &COMPARISONS).between(sum, rng.i64(-2..=8))]
@@ -63,6 +63,7 @@ fn rule(rng: &mut Rng, x: &[VarId]) -> Vec<Constraint> {
             let [lengths, heights] = [(); 2].map(|()| (0..size).map(|_| number(rng)).collect_vec());
             return vec![Constraint::cumulative(some, lengths, heights, number(rng)).unwrap()];
         }
+        9 => some.iter().circular_tuple_windows().map(|(&a, &b)| Op::Le.between(a + rng.i64(-1..=1), b)).collect(),
         _ => {
             let lengths = (0..size).map(|_| [number(rng)]).collect_vec();
             return vec![Constraint::no_overlap(some.iter().map(|&a| [a]), lengths, false).unwrap()];
