@@ -86,8 +86,11 @@ impl Folder<'_> {
         let items = self.tree.items(entries.clone());
         let families: Vec<Family> = items.iter().map(|item| self.family(item, entries.start)).collect();
         let are_cases = items.first().is_some_and(|first| self.tree.nodes[first.start].role == Role::Case);
-        // The last step is what the others are for.
-        let foldable = if are_cases { items.len() } else { items.len().saturating_sub(1) };
+        // The last step is what the others are for, unless it is plain and a conclusion repeats its result.
+        let is_repeated = entries.start > 0
+            && families.last() == Some(&Family::Propagation)
+            && !self.tree.nodes[entries.end - 1].step.derives.is_empty();
+        let foldable = if are_cases || is_repeated { items.len() } else { items.len().saturating_sub(1) };
         let least = if are_cases { CASE_SAVING } else { self.attempt.saving };
 
         let mut next = 0;

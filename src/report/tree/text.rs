@@ -52,8 +52,8 @@ impl Tree<'_> {
 /// The entries that are cited by one that is shown with all of its premises.
 fn cited_outside(tree: &Tree<'_>, folds: &[Fold]) -> HashSet<Cite> {
     let hidden: HashSet<usize> = folds.iter().flat_map(|fold| fold.hidden.clone()).collect();
-    let shown = tree.story.steps.iter().enumerate().filter(|(at, _)| !hidden.contains(at)).map(|(_, step)| step);
-    shown.filter(|step| step.premises.len() <= MAX_LISTED).flat_map(|step| step.needs()).collect()
+    let shown = (0..tree.nodes.len()).filter(|at| !hidden.contains(at));
+    shown.filter(|&at| tree.story.steps[at].premises.len() <= MAX_LISTED).flat_map(|at| tree.needs(at)).collect()
 }
 
 struct Writer<'a> {
@@ -93,6 +93,12 @@ impl Writer<'_> {
             if let Ok(found) = self.folds.binary_search_by_key(&at, |fold| fold.hidden.start) {
                 self.write_fold(&self.folds[found], depth, out)?;
                 at = self.folds[found].hidden.end;
+            } else if self.is_all_propagation(at) {
+                let (node, mut line) = (&self.tree.nodes[at], Paragraph::default());
+                line.add(STRONG, &node.heading).attach(PLAIN, ":").add(PLAIN, "propagation gives");
+                self.add_results(&mut line, &node.inner.clone().collect_vec());
+                line.attach(PLAIN, ".").write(self.teller, &self.margin(at, depth), out)?;
+                at = node.inner.end;
             } else {
                 let inner = self.tree.nodes[at].inner.clone();
                 self.write_entry(at, depth, out)?;
@@ -101,6 +107,14 @@ impl Writer<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether an entry opens a branch that is folded whole, as propagation. The two then share a line.
+    fn is_all_propagation(&self, at: usize) -> bool {
+        let inner = &self.tree.nodes[at].inner;
+        let fold =
+            self.folds.binary_search_by_key(&inner.start, |fold| fold.hidden.start).map(|found| &self.folds[found]);
+        fold.is_ok_and(|fold| fold.hidden == *inner && fold.families.keys().all(Option::is_none))
     }
 
     fn write_entry(&self, at: usize, depth: usize, out: &mut impl Write) -> io::Result<()> {
