@@ -91,6 +91,7 @@ impl Assumption {
             .find_variable(name)
             .or_else(|| model.find_variable(&name.replace(' ', "")))
             .or_else(|| model.find_variable(&name.replace(' ', "").replace("][", ",")))
+            .or_else(|| model.find_by_named_indices(name))
             .ok_or_else(|| fail(format!("the model has no variable named '{name}'{}", suggestion(model, name))))?;
         let value = model[variable].parse_value(value).ok_or_else(|| {
             fail(format!("'{value}' is not a value; {name} has {}", model[variable].set_text(model[variable].domain())))

@@ -110,6 +110,10 @@ impl Classes {
 pub(crate) struct Wording {
     pub id: Option<String>,
     pub note: Option<Arc<str>>,
+    /// The note as it was written. Set once nothing more is to be filled in.
+    pub template: Option<Arc<str>>,
+    /// What the note's placeholders stand for, if not the scope. Posting takes them.
+    pub note_arguments: Option<Box<[Expr]>>,
     /// Set if it is not the model's main file.
     pub file: Option<Arc<str>>,
     /// The source text, which takes precedence over `notation`.
@@ -224,9 +228,30 @@ impl Constraint {
     }
 
     /// Says what it is for, in the modeller's words.
+    ///
+    /// Posting fills in placeholders: `{0}` is the first variable of the scope, and `{0[1]}` is that variable's second
+    /// index, by its [name](super::Model::name_indices) if it has one. `{{0}}` gives `{0}`. All other braces stay.
     #[must_use]
     pub fn with_note(mut self, note: &str) -> Self {
-        self.wording_mut().note = Some(note.into());
+        let wording = self.wording_mut();
+        wording.note = Some(note.into());
+        wording.template = None;
+        self
+    }
+
+    /// Has the note's placeholders stand for these terms, and not for the scope. `{1:0}` is then the number that is
+    /// term 1, written as a [value](super::Model::name_values) of the variable that is term 0.
+    #[must_use]
+    pub fn with_note_arguments(mut self, terms: impl IntoIterator<Item = impl Into<Expr>>) -> Self {
+        self.wording_mut().note_arguments = Some(expressions(terms).into());
+        self
+    }
+
+    /// Gives it a note in which nothing is a placeholder.
+    pub(crate) fn with_finished_note(mut self, note: Arc<str>) -> Self {
+        let wording = self.wording_mut();
+        wording.note = Some(note.clone());
+        wording.template = Some(note);
         self
     }
 
@@ -271,9 +296,14 @@ impl Constraint {
         self.line
     }
 
-    /// The modeller's note or name for it.
+    /// The modeller's note or name for it. Once it is posted, the placeholders are filled in.
     pub fn note(&self) -> Option<&str> {
         self.wording.as_ref()?.note.as_deref()
+    }
+
+    /// The note before its placeholders were filled in, which a family of constraints shares.
+    pub(crate) fn note_template(&self) -> Option<&str> {
+        self.wording.as_ref()?.template.as_deref().or(self.note())
     }
 
     /// Its classes, each once, beginning with those of the blocks and groups around it.

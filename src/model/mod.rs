@@ -7,6 +7,8 @@ mod expr;
 mod globals;
 mod infix;
 pub(crate) mod interval;
+mod naming;
+mod note;
 mod objective;
 mod regroup;
 mod relation;
@@ -26,6 +28,7 @@ pub(crate) use self::excerpt::Excerpt;
 pub use self::expr::{Expr, Op};
 pub(crate) use self::expr::{Overflow, combine};
 pub(crate) use self::globals::{Rank, chain, pairwise, size_of_terms, weighted_sum};
+use self::naming::Glossary;
 pub use self::objective::{Direction, Objective};
 pub(crate) use self::relation::{Automaton, Literal, Relation, Rows};
 pub(crate) use self::variable::{Array, Sort};
@@ -52,6 +55,8 @@ struct Variables {
     list: Vec<Variable>,
     by_name: HashMap<CompactString, VarId>,
     arrays: Vec<Array>,
+    /// By the name of an array and one of its dimensions.
+    index_names: HashMap<(String, usize), Glossary>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -116,7 +121,7 @@ impl Model {
         Arc::make_mut(&mut self.variables).arrays.push(array);
     }
 
-    /// Adds a constraint. It stays as written: two on one scope are never merged.
+    /// Adds a constraint. It stays as written: two on one scope are never merged. Its note is filled in.
     ///
     /// # Errors
     /// If its id is taken, an operator has the wrong number of operands, it is nested too deeply, a number is too
@@ -127,6 +132,7 @@ impl Model {
         if constraint.scope.iter().any(|variable| variable.index() >= self.variables.list.len()) {
             return Err(Error::Model("a constraint has a variable of another model".into()));
         }
+        self.fill_note(&mut constraint)?;
         constraint.number = self.constraints.list.len() as u32 + 1;
         self.append(constraint)
     }

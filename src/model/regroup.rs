@@ -30,6 +30,7 @@ impl Model {
                 return Err(Error::Request(format!("splitting allDifferent would make over {MAX_PAIRS} constraints")));
             }
             let name = self.constraint_id(id);
+            let template = whole.note_template().map(Arc::from);
             for ((i, left), (j, right)) in terms.iter().enumerate().tuple_combinations() {
                 let mut differ = Op::Ne.between(left.clone(), right.clone());
                 if !except.is_empty() {
@@ -40,6 +41,7 @@ impl Model {
                 if let Some(wording) = &whole.wording {
                     let own = pair.wording_mut();
                     own.note = wording.note.clone();
+                    own.template = template.clone();
                     own.file = wording.file.clone();
                     own.classes = wording.classes.clone();
                     own.weight = wording.weight;
@@ -59,14 +61,14 @@ impl Model {
         let mut merged = self.without_constraints();
         for members in self.constraints().collect_vec().chunk_by(together) {
             merged.append(match block(members[0]) {
-                Some(block) => self.conjunction(members, block),
+                Some(block) => self.conjunction(members, block)?,
                 None => self[members[0]].clone(),
             })?;
         }
         Ok(merged)
     }
 
-    fn conjunction(&self, members: &[ConstraintId], block: &Block) -> Constraint {
+    fn conjunction(&self, members: &[ConstraintId], block: &Block) -> Result<Constraint, Error> {
         let text = members.iter().map(|&member| self.constraint_text(member)).join(" ∧ ");
         let mut whole = Constraint::all(members.iter().map(|&member| self[member].clone())).with_text(text);
         whole.line = block.line;
@@ -78,7 +80,8 @@ impl Model {
         wording.classes = Classes::union(parts().map(|part| &part.classes));
         wording.weight = parts().filter_map(|part| part.weight).reduce(joint_weight);
         whole.find_scope();
-        whole
+        self.fill_note(&mut whole)?;
+        Ok(whole)
     }
 }
 

@@ -1,11 +1,9 @@
 //! Variables, and the names of their values.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
 use compact_str::CompactString;
 
 use super::ValueSet;
+use super::naming::{Glossary, number_named};
 
 /// A variable's position in its [`Model`](super::Model).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,8 +22,10 @@ pub(crate) enum Sort {
     Integer,
     /// 0 is false and 1 is true.
     Boolean,
-    /// Each value has a name.
-    Symbolic(Arc<BTreeMap<i64, String>>),
+    /// Each value is a symbol, whose number means nothing to the modeller.
+    Symbolic(Glossary),
+    /// Each value is a number that has a name as well.
+    Named(Glossary),
 }
 
 /// A variable as it was declared.
@@ -71,11 +71,11 @@ impl Variable {
         self.sort == Sort::Boolean && self.domain().len() == 2
     }
 
-    /// A value as the modeller writes it: a number, `true` or `false`, or a symbol.
+    /// A value as the modeller writes it: a number, `true` or `false`, or a name.
     pub fn value_text(&self, value: i64) -> String {
         match &self.sort {
             Sort::Boolean if matches!(value, 0 | 1) => (value == 1).to_string(),
-            Sort::Symbolic(symbols) if symbols.contains_key(&value) => symbols[&value].clone(),
+            Sort::Symbolic(names) | Sort::Named(names) if names.contains_key(&value) => names[&value].clone(),
             _ => value.to_string(),
         }
     }
@@ -91,7 +91,8 @@ impl Variable {
     /// The inverse of [`Self::value_text`]. Only a symbolic variable refuses numbers.
     pub(crate) fn parse_value(&self, text: &str) -> Option<i64> {
         match (&self.sort, text) {
-            (Sort::Symbolic(symbols), _) => symbols.iter().find(|(_, symbol)| *symbol == text).map(|(&value, _)| value),
+            (Sort::Symbolic(symbols), _) => number_named(symbols, text),
+            (Sort::Named(names), _) if let Some(value) = number_named(names, text) => Some(value),
             (_, "true") => Some(1),
             (_, "false") => Some(0),
             _ => text.parse().ok().filter(|value: &i64| value.unsigned_abs() < super::INFINITY as u64),

@@ -19,3 +19,4 @@ mod shrinking;
 mod steps;
 mod support;
 mod text;
+mod wording;

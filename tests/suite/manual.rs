@@ -31,3 +31,8 @@ fn the_tutorial_is_true() {
 fn the_page_on_steps_is_true() {
     assert_true("docs/steps.md");
 }
+
+#[test]
+fn the_page_on_wording_is_true() {
+    assert_true("docs/wording.md");
+}

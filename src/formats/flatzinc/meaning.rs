@@ -26,10 +26,10 @@ impl Call<'_> {
         Ok(self.with_its_name(constraint))
     }
 
-    /// Notes on a constraint the name that the modeller gave to this call, if any.
+    /// Notes on a constraint the name that the modeller gave to this call, if any. The compiler has filled it in.
     pub fn with_its_name(&self, constraint: Constraint) -> Constraint {
         match self.annotations.name {
-            Some(name) => constraint.with_note(&unescape(name)),
+            Some(name) => constraint.with_finished_note(unescape(name).into()),
             None => constraint,
         }
     }

@@ -140,6 +140,6 @@ impl<'a> Names<'a> {
     /// The sort of a declaration's variable, if that is an enum with a member for each value.
     pub fn symbolic(&self, declared_as: &str, domain: &ValueSet) -> Option<Sort> {
         let members = self.enums.get(self.types.vars.get(declared_as)?.enum_type.as_ref()?)?;
-        domain.is_subset(&ValueSet::range(1, members.len() as i64)).then(|| Sort::Symbolic(members.clone()))
+        domain.is_subset(&ValueSet::range(1, members.len() as i64)).then(|| Sort::Named(members.clone()))
     }
 }

@@ -81,10 +81,12 @@ fn join(mut parts: Vec<Constraint>) -> Constraint {
     }
     let note = parts.iter().find_map(|part| part.wording.as_ref()?.note.clone());
     let test = |part: &Constraint| if let Relation::Holds(test) = &part.relation { Some(test.clone()) } else { None };
-    let mut joined = match parts.iter().map(test).collect::<Option<Vec<Expr>>>() {
+    let joined = match parts.iter().map(test).collect::<Option<Vec<Expr>>>() {
         Some(tests) => Constraint::holds(Op::And.of(tests.into_iter().unique())),
         None => Constraint::all(parts),
     };
-    joined.wording_mut().note = note;
-    joined
+    match note {
+        Some(note) => joined.with_finished_note(note),
+        None => joined,
+    }
 }

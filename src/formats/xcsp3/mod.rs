@@ -5,6 +5,7 @@
 
 mod arrays;
 mod constraints;
+mod naming;
 mod objective;
 mod operators;
 mod scope;

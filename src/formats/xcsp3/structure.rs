@@ -118,7 +118,7 @@ impl Unroller<'_> {
                 "slide" => self.slide(element, enclosure),
                 _ => {
                     let reading = constraints::read(element, self.scope(None), &mut Shared::default())?;
-                    self.post(reading, element.attribute("id"), element.line, &enclosure.inside(element))
+                    self.post(reading, element.attribute("id"), element.line, &enclosure.inside(element), None)
                 }
             })?;
         }
@@ -184,10 +184,18 @@ impl Unroller<'_> {
         if !std::mem::replace(&mut template.is_checked, true) {
             template.element.refuse_unread()?;
         }
-        self.post(reading, None, line, &template.enclosure)
+        self.post(reading, None, line, &template.enclosure, Some(arguments))
     }
 
-    fn post(&mut self, reading: Reading, own_id: Option<&str>, line: u32, enclosure: &Enclosure) -> Parsed<()> {
+    fn post(
+        &mut self,
+        reading: Reading,
+        own_id: Option<&str>,
+        line: u32,
+        enclosure: &Enclosure,
+        arguments: Option<&[Term]>,
+    ) -> Parsed<()> {
+        let may_fill = enclosure.note.as_ref().is_some_and(|note| note.contains('{'));
         let mut post = |mut constraint: Constraint, id: Option<String>| {
             // A constraint takes about as much memory as four terms.
             self.budget.spend(4 + constraint.relation.term_count())?;
@@ -199,7 +207,13 @@ impl Unroller<'_> {
                 wording.block = enclosure.block.clone();
                 wording.classes = enclosure.classes.clone();
             }
-            self.model.post(constraint)?;
+            if may_fill && let Some(arguments) = arguments {
+                constraint = constraint.with_note_arguments(arguments.iter().map(|term| term.expr.clone()));
+            }
+            let posted = self.model.post(constraint)?;
+            if may_fill {
+                self.budget.scan(self.model[posted].note().unwrap_or_default())?;
+            }
             Ok(())
         };
         match reading {

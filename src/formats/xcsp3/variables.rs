@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::arrays::{cell_name, empty_array, select};
+use super::naming;
 use super::syntax::{is_identifier, range};
 use super::xml::Element;
 use crate::base::read_error::{Parsed, on_line, quote, refuse};
@@ -98,7 +99,8 @@ impl Declarations<'_> {
         let Some(room) = self.room.checked_sub(1) else { refuse!("the model has more than {MAX_VARIABLES} variables") };
         self.room = room;
         let domain = self.common_domain(element, symbolic)?;
-        self.model.declare(self.variable(id, &domain)?)?;
+        let variable = self.model.declare(self.variable(id, &domain)?)?;
+        naming::read(self.model, element, &[variable], None);
         Ok(())
     }
 
@@ -142,6 +144,8 @@ impl Declarations<'_> {
                 array.cells[at] = Some(self.model.declare(self.variable(&cell_name(&array, at), &domains[choice])?)?);
             }
         }
+        let cells: Vec<VarId> = array.cells.iter().flatten().copied().collect();
+        naming::read(self.model, element, &cells, Some(&array));
         self.names.arrays.insert(id.into(), self.model.arrays().len());
         self.model.declare_array(array);
         Ok(())
