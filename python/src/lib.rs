@@ -30,8 +30,12 @@ impl From<wipeout::Model> for Model {
 #[pymethods]
 impl Model {
     #[new]
-    fn new(variables: Vec<model::Declaration>, constraints: Vec<model::Posted<'_>>) -> PyResult<Self> {
-        model::build(variables, constraints).map(Self::from)
+    fn new(
+        variables: Vec<model::Declaration>,
+        constraints: Vec<model::Posted<'_>>,
+        names: model::Names,
+    ) -> PyResult<Self> {
+        model::build(variables, constraints, names).map(Self::from)
     }
 
     #[staticmethod]
@@ -41,6 +45,10 @@ impl Model {
 
     fn warnings(&self) -> &[String] {
         self.model.warnings()
+    }
+
+    fn why(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {
+        self.ask(keywords, Session::why).map(|reasoning| Answer(wipeout::Answer::Reasoning(reasoning)))
     }
 
     fn explain(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {

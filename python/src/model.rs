@@ -8,13 +8,16 @@ use crate::error::{ModelError, raise};
 
 /// A variable's name, its bounds, and whether it is Boolean.
 pub type Declaration = (String, i64, i64, bool);
-/// The parts of one constraint, its text and its note.
-pub type Posted<'py> = (Vec<Bound<'py, PyAny>>, String, Option<String>);
+/// The parts of one constraint, its text, its note, the variables for the note's placeholders, and its classes.
+pub type Posted<'py> = (Vec<Bound<'py, PyAny>>, Option<String>, Option<String>, Vec<String>, Vec<String>);
+/// Variables with the names of their values, and arrays with a dimension and the names of its indices.
+pub type Names = (Vec<(Vec<String>, Glossary)>, Vec<(String, usize, Glossary)>);
+type Glossary = Vec<(i64, String)>;
 
 /// `Model::post` refuses anything deeper, and so must this, before its own recursion overflows the stack.
 const MAX_DEPTH: usize = 1000;
 
-pub fn build(variables: Vec<Declaration>, constraints: Vec<Posted<'_>>) -> PyResult<Model> {
+pub fn build(variables: Vec<Declaration>, constraints: Vec<Posted<'_>>, names: Names) -> PyResult<Model> {
     let mut model = Model::new();
     for (name, low, high, is_boolean) in variables {
         if low <= -INFINITY || high == INFINITY {
@@ -22,12 +25,26 @@ pub fn build(variables: Vec<Declaration>, constraints: Vec<Posted<'_>>) -> PyRes
         }
         if is_boolean { model.boolean(&name) } else { model.variable(&name, low..=high) }.map_err(raise)?;
     }
-    for (parts, text, note) in constraints {
+    let (value_names, index_names) = names;
+    for (variables, names) in value_names {
+        let variables = Reader(&model).variables(&variables)?;
+        model.name_values(variables, names).map_err(raise)?;
+    }
+    for (array, dimension, names) in index_names {
+        model.name_indices(&array, dimension, names).map_err(raise)?;
+    }
+    for (parts, text, note, arguments, classes) in constraints {
         let mut parts = parts.iter().map(|part| Reader(&model).part(part)).collect::<PyResult<Vec<_>>>()?;
         // A lone part stays itself, so that a clause or an allDifferent is known for one.
-        let mut constraint = if parts.len() == 1 { parts.remove(0) } else { Constraint::all(parts) }.with_text(text);
+        let mut constraint = if parts.len() == 1 { parts.remove(0) } else { Constraint::all(parts) };
+        if let Some(text) = text {
+            constraint = constraint.with_text(text);
+        }
+        for class in classes {
+            constraint = constraint.with_class(&class);
+        }
         if let Some(note) = note {
-            constraint = constraint.with_note(&note);
+            constraint = constraint.with_note(&note).with_note_arguments(Reader(&model).variables(&arguments)?);
         }
         model.post(constraint).map_err(raise)?;
     }
@@ -83,6 +100,10 @@ impl Reader<'_> {
             "in" => Ok(self.term(&field(1)?, depth + 1)?.within(values(&field(2)?)?)),
             name => Ok(operator(name)?.of(self.terms(&field(1)?, depth + 1)?)),
         }
+    }
+
+    fn variables(self, names: &[String]) -> PyResult<Vec<VarId>> {
+        names.iter().map(|name| self.variable(name)).collect()
     }
 
     fn variable(self, name: &str) -> PyResult<VarId> {

@@ -33,6 +33,8 @@ def _texts(assumed: Any) -> Iterator[str]:
 
 def _assignment(variable: Any, value: Any) -> str:
     if not isinstance(variable, str):
+        if isinstance(value, str):
+            return f"{variable.name}={value}"
         return _text(variable == value)
     return f"{variable}={value if isinstance(value, str) else int(operator.index(value))}"
 

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from . import _native
 from .answers import Assumption, Citation, Conclusion, Deduction, Derivation, Explanation, Fact, Given, Step
+from .reasoning import Branch, Cases, Count, Inference, Operation, Reasoning, Row, Supposition, Within
 from .values import Values
 
 Json: TypeAlias = dict[str, Any]
@@ -40,6 +41,53 @@ class Reader:
             max_step=saved["max_step"],
             solution=saved.get("solution"),
         )
+
+    def reasoning(self, handle: _native.Answer) -> Reasoning:
+        saved = json.loads(handle.render("json", False, False))
+        return Reasoning(
+            handle,
+            **self._header({"method": "auto", **saved}),
+            lower_bound=saved["length"] if saved["optimal"] else None,
+            steps=tuple(map(self._inference, saved["steps"])),
+            depth=saved["depth"],
+            max_step=saved["max_step"],
+            solution=saved.get("solution"),
+        )
+
+    def _inference(self, saved: Json) -> Inference:
+        if saved["rule"] == "suppose":
+            branch = self._branch(saved)
+            return Supposition(branch.supposed, branch.steps, self._facts(saved["derives"]))
+        plain = self._deduction(saved)
+        shared = (plain.constraints, plain.citations, plain.because, plain.derives)
+        if saved["rule"] == "cases":
+            return Cases(tuple(map(self._branch, saved["cases"])), *shared)
+        if saved["rule"] == "count":
+            return Count(tuple(self._row(row, plain) for row in saved["rows"]), *shared)
+        return plain
+
+    def _branch(self, saved: Json) -> Branch:
+        return Branch(self._fact(saved["supposed"]), tuple(map(self._inference, saved["steps"])))
+
+    def _row(self, saved: Json, step: Deduction) -> Row:
+        return Row(
+            weight=saved["weight"],
+            terms=tuple((coefficient, self._term(term)) for coefficient, term in saved["terms"]),
+            sense=saved["sense"],
+            bound=saved["bound"],
+            constraints=tuple(step.constraints[place] for place in saved["from"]),
+            citations=tuple(step.citations[place] for place in saved["from"]),
+            basis=saved["basis"]["kind"],
+        )
+
+    def _term(self, saved: int | str | Json) -> Any:
+        if isinstance(saved, int):
+            return saved
+        if isinstance(saved, str):
+            return self.variables.get(saved, saved)
+        if "in" in saved:
+            return Within(self._term(saved["term"]), _values(saved["in"]))
+        return Operation(saved["op"], tuple(map(self._term, saved["of"])))
 
     def _header(self, saved: Json) -> dict[str, Any]:
         header = {key: saved.get(key) for key in ("status", "method", "length", "optimal", "remark")}
@@ -77,7 +125,10 @@ class Reader:
         return Conclusion(saved["kind"], variable, constraint)
 
     def _facts(self, saved: list[Json]) -> tuple[Fact, ...]:
-        return tuple(Fact(self._variable(fact), _values(fact["removed"])) for fact in saved)
+        return tuple(map(self._fact, saved))
+
+    def _fact(self, saved: Json) -> Fact:
+        return Fact(self._variable(saved), _values(saved["removed"]))
 
     def _variable(self, saved: Json) -> Any:
         return self.variables.get(saved["variable"], saved["variable"])

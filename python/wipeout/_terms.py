@@ -10,10 +10,14 @@ from typing import Any, TypeAlias
 Term: TypeAlias = int | str | tuple[str, list["Term"]] | tuple[str, "Term", list[int]]
 Part: TypeAlias = tuple[Any, ...]
 
+Glossary: TypeAlias = tuple[tuple[int, str], ...]
+"""Numbers and their names."""
 Declaration: TypeAlias = tuple[str, int, int, bool]
 """A variable's name, its bounds, and whether it is Boolean."""
-Posted: TypeAlias = tuple[list[Part], str, str | None]
-"""The parts of one constraint, its text and its note."""
+Posted: TypeAlias = tuple[list[Part], str | None, str | None, list[str], list[str]]
+"""The parts of one constraint, its text, its note, the variables for the note's placeholders, and its classes."""
+Names: TypeAlias = tuple[list[tuple[list[str], Glossary]], list[tuple[str, int, Glossary]]]
+"""Variables with the names of their values, and arrays with a dimension and the names of its indices."""
 
 
 def apply(operator: str, *operands: Term) -> Term:

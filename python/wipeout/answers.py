@@ -95,7 +95,7 @@ class Conclusion:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Answer:
-    """What `Explanation` and `Derivation` share. It prints as numbered sentences, and as a page in a notebook."""
+    """What all answers share. It prints as numbered sentences, and as a page in a notebook."""
 
     _handle: _native.Answer = field(repr=False)
     status: Literal["explained", "consistent", "satisfiable", "unknown"]

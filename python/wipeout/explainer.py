@@ -1,4 +1,4 @@
-"""The four calls, on a model that is loaded once or for each call."""
+"""The calls, on a model that is loaded once or for each call."""
 
 import os
 import warnings
@@ -10,7 +10,8 @@ from ._saved import Reader
 from .answers import Answer, Derivation, Explanation
 from .classification import Classification
 from .errors import RequestError
-from .options import ClassifyOptions, ExplainOptions, Path, StepsOptions
+from .options import ClassifyOptions, ExplainOptions, Path, StepsOptions, WhyOptions
+from .reasoning import Reasoning
 
 Model: TypeAlias = Any
 """A CPMpy model, a CPMpy constraint or nested lists of them, or the path of a file that the command reads."""
@@ -19,7 +20,7 @@ Data: TypeAlias = Path | Iterable[Path]
 """The data files of a MiniZinc model."""
 
 
-class Explainer:
+class Session:
     """A model that is loaded once and asked many questions. It is compiled only for the first.
 
     Later changes to a CPMpy model do not reach it.
@@ -35,6 +36,10 @@ class Explainer:
             self._model, self._reader = _translate(model)
         for warning in self._model.warnings():
             warnings.warn(warning, stacklevel=2)
+
+    def why(self, **options: Unpack[WhyOptions]) -> Reasoning:
+        """As `wipeout.why`."""
+        return self._reader.reasoning(self._model.why(_keywords.prepare("why", WhyOptions, options)))
 
     def explain(self, **options: Unpack[ExplainOptions]) -> Explanation:
         """As `wipeout.explain`."""
@@ -59,24 +64,33 @@ class Explainer:
             self._model.check_file(answer, time_limit)
 
 
+Explainer = Session
+"""Another name for `Session`."""
+
+
+def why(model: Model, *, data: Data = (), **options: Unpack[WhyOptions]) -> Reasoning:
+    """Explains why there is no solution, or why the value `why_not` is impossible; or else finds a solution."""
+    return Session(model, data=data).why(**options)
+
+
 def explain(model: Model, *, data: Data = (), **options: Unpack[ExplainOptions]) -> Explanation:
     """Finds a shortest sequence of revises that empties a domain, or that removes the value `why_not`."""
-    return Explainer(model, data=data).explain(**options)
+    return Session(model, data=data).explain(**options)
 
 
 def steps(model: Model, *, data: Data = (), **options: Unpack[StepsOptions]) -> Derivation:
     """Finds small steps to a contradiction or to the removal of `why_not`, also where propagation finds none."""
-    return Explainer(model, data=data).steps(**options)
+    return Session(model, data=data).steps(**options)
 
 
 def classify(model: Model, *, data: Data = (), **options: Unpack[ClassifyOptions]) -> Classification:
     """Describes a model's network, and says which polynomial classes it is in."""
-    return Explainer(model, data=data).classify(**options)
+    return Session(model, data=data).classify(**options)
 
 
 def check(model: Model, answer: Answer | Path, *, data: Data = (), time_limit: float = 60) -> None:
     """Replays an answer, or the file that it was saved in, and raises `CheckError` unless it holds of `model`."""
-    Explainer(model, data=data).check(answer, time_limit=time_limit)
+    Session(model, data=data).check(answer, time_limit=time_limit)
 
 
 def _translate(model: Model) -> tuple[_native.Model, Reader]:

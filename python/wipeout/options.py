@@ -13,7 +13,7 @@ Restriction: TypeAlias = Any
 class Question(TypedDict, total=False):
     """What is asked. By default: why is there no solution?"""
 
-    assume: Restriction | Iterable[Restriction] | Mapping[Any, int]
+    assume: Restriction | Iterable[Restriction] | Mapping[Any, int | str]
     """Restrictions to take as given, or a value for each of some variables."""
     why_not: Restriction | None
     """Explain why this value is impossible, such as `x == 2`."""
@@ -44,6 +44,13 @@ class ExplainOptions(ClassifyOptions, Limits, total=False):
 
     method: Literal["auto", "degree2", "boolean", "bijunctive", "berge", "monotone", "search", "heuristic"]
     """The algorithm."""
+
+
+class WhyOptions(Question, Limits, total=False):
+    """The keywords of `why`."""
+
+    blocks: bool
+    """Count each XCSP3 block as one constraint."""
 
 
 class StepsOptions(Question, Limits, total=False):

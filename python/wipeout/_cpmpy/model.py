@@ -5,30 +5,35 @@ from typing import Any
 
 import cpmpy
 import numpy
-from cpmpy.expressions.core import Expression
+from cpmpy.expressions.core import Comparison, Expression, Operator
+from cpmpy.expressions.utils import flatlist
+from cpmpy.expressions.variables import _IntVarImpl
+from cpmpy.transformations.get_variables import get_variables
 
 from .. import _native
 from .._saved import Reader
 from .._terms import Posted
 from ..errors import ModelError
 from .translator import Translator
-from .variables import Variables
+from .variables import Variables, has_value_names
 
 
 def translate(model: Any) -> tuple[_native.Model, Reader]:
-    posted = _flatten(model.constraints if isinstance(model, cpmpy.Model) else model)
+    posted = flatten(model.constraints if isinstance(model, cpmpy.Model) else model)
     constraints = {f"c{number}": constraint for number, constraint in enumerate(posted, start=1)}
     variables = Variables()
     translated = [_translate(id, constraint, variables) for id, constraint in constraints.items()]
-    return _native.Model(variables.declarations(), translated), Reader(variables.by_name, constraints)
+    return _native.Model(variables.declarations(), translated, variables.names()), Reader(
+        variables.by_name, constraints
+    )
 
 
-def _flatten(posted: Any) -> Iterator[Any]:
+def flatten(posted: Any) -> Iterator[Any]:
     if isinstance(posted, bool | numpy.bool_) or (isinstance(posted, Expression) and posted.is_bool()):
         yield posted
     elif isinstance(posted, Iterable) and not isinstance(posted, str | bytes):
         for member in posted.flat if isinstance(posted, numpy.ndarray) else posted:
-            yield from _flatten(member)
+            yield from flatten(member)
     else:
         raise ModelError(f"{posted!r} is not a constraint")
 
@@ -37,10 +42,31 @@ def _translate(id: str, constraint: Any, variables: Variables) -> Posted:
     description = getattr(constraint, "_description", None)
     try:
         parts = Translator(id, variables).constraint(constraint)
-        # numpy prints a table on several lines.
-        text = " ".join(repr(constraint).split()) if isinstance(constraint, Expression) else str(constraint)
+        text = _text(constraint)
     except RecursionError:
         raise ModelError(f"constraint {id} is nested too deeply") from None
     except ModelError as error:
         raise ModelError(f"constraint {id}: {error}") from None
-    return parts, text, description and description.text
+    note = description and description.text
+    # Placeholders count the variables as CPMpy lists them, whatever order the translation has.
+    arguments = (
+        [variables.declare(each.name, each) for each in get_variables(constraint)] if "{" in (note or "") else []
+    )
+    return parts, text, note, arguments, list(getattr(constraint, "_wipeout_classes", ()))
+
+
+def _text(constraint: Any) -> str | None:
+    """CPMpy's own text, or `None` where the library writes the same with the names of values."""
+    if not isinstance(constraint, Expression):
+        return str(constraint)
+    if _is_plain(constraint) and any(map(has_value_names, get_variables(constraint))):
+        return None
+    # numpy prints a table on several lines.
+    return " ".join(repr(constraint).split())
+
+
+def _is_plain(expression: Any) -> bool:
+    """Whether it has no global, which the translation would write out."""
+    if isinstance(expression, Comparison | Operator):
+        return all(map(_is_plain, flatlist(expression.args)))
+    return isinstance(expression, _IntVarImpl) or not isinstance(expression, Expression)
