@@ -67,7 +67,7 @@ impl Model {
     }
 
     /// One index of a variable, by its name if it has one; `None` if the variable has no such dimension.
-    pub(super) fn index_text<'a>(&'a self, variable: VarId, dimension: usize) -> Option<&'a str> {
+    pub(super) fn index_text(&self, variable: VarId, dimension: usize) -> Option<&str> {
         let (array, indices) = subscripts(self[variable].name())?;
         let index = *indices.get(dimension)?;
         let name = self.index_names(array, dimension).and_then(|names| names.get(&index.parse::<i64>().ok()?));
