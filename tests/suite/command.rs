@@ -244,7 +244,7 @@ fn check_and_show_take_their_files_in_either_order() {
 fn a_stream_is_read_once() {
     let folder = Folder::new();
     let ran = finish(start(&folder, &["explain", "-", "--why-not", "1=1"], "p cnf 2 1\n1 2 0\n"));
-    ran.complains(1, "save the input as FILE and run: wipeout steps FILE --why-not");
+    ran.complains(1, "save the input as FILE and run: wipeout why FILE --why-not");
     let refuted = "p cnf 2 3\n1 0\n-1 2 0\n-2 0\n";
     folder.write("f.cnf", refuted);
     for input in [refuted, "case\tfile\nfirst\tf.cnf\n"] {

@@ -23,7 +23,7 @@ const LAYERS: [(&str, &[&str]); 13] = [
     ("explain", &["check", "engine", "oracle", "hitting_set"]),
     ("session", &["explain"]),
     ("report", &["check"]),
-    ("lab", &["session", "report"]),
+    ("lab", &["session", "report", "formats"]),
 ];
 
 fn may_use(user: &str, used: &str) -> bool {

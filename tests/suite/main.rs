@@ -20,3 +20,4 @@ mod steps;
 mod support;
 mod text;
 mod wording;
+mod why;

@@ -4,6 +4,7 @@
 pub mod browser;
 pub mod command;
 pub mod obvious;
+pub mod pigeons;
 mod property;
 pub mod random;
 pub mod reasonings;

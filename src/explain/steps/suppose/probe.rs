@@ -30,8 +30,10 @@ pub struct Taste {
     pub foresight: f64,
     /// The most by which chance multiplies a score.
     pub noise: f64,
-    /// The work after which a survey makes do with the variables so far.
+    /// The work after which a survey makes do with the lemmas so far, if it has any.
     pub breadth: u64,
+    /// The work after which it gives up on lemmas, and splits.
+    pub persistence: u64,
     /// Whether a dilemma competes with a failing probe, or is taken only where there is none.
     pub likes_dilemmas: bool,
 }
@@ -69,7 +71,7 @@ impl<'a> Survey<'a> {
     }
 
     pub fn choose(mut self) -> Result<Choice, Stopped> {
-        let end = self.propagator.network.work + self.taste.breadth;
+        let start = self.propagator.network.work;
         let mut split = (f64::INFINITY, Choice::Settled);
         for variable in self.open_variables() {
             let parts = parts(&self.domains[variable.index()]);
@@ -77,7 +79,9 @@ impl<'a> Survey<'a> {
             if tree_size < split.0 {
                 split = (tree_size, Choice::Split(variable, parts));
             }
-            if self.propagator.network.work > end {
+            let has_lemma = !self.failures.is_empty() || !self.dilemmas.is_empty();
+            let allowed = if has_lemma { self.taste.breadth } else { self.taste.persistence };
+            if self.propagator.network.work - start > allowed {
                 break;
             }
         }

@@ -1,10 +1,14 @@
 //! Small conflicts, from which a tree can start without regard to the size of the model.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::base::limits::Halt;
 use crate::base::sat::Lit;
+use crate::engine::Wiring;
 use crate::explain::steps::Task;
 use crate::model::{ConstraintId, Excerpt, ValueSet, VarId};
 use crate::oracle::Oracle;
@@ -15,25 +19,63 @@ pub enum Verdict {
     Conflict(Vec<ConstraintId>),
 }
 
-/// Decides the model without the `banned` constraints, within so much work.
+/// The constraints of the first neighbourhood that is tried, and the factor by which it grows.
+const FIRST_NEIGHBOURHOOD: usize = 200;
+const GROWTH: usize = 3;
+
+/// The constraints by their distance from the variables of the question. A way through a variable is the longer the more
+/// constraints it is in, since such a one leads everywhere.
+pub fn nearest_first(task: &Task<'_>, wiring: &Wiring) -> Vec<ConstraintId> {
+    let named =
+        task.assumptions.iter().map(|assumption| assumption.variable).chain(task.asked().map(|(variable, _)| variable));
+    let mut frontier: BinaryHeap<_> = named.map(|variable| Reverse((0, variable))).collect();
+    let mut is_reached = vec![false; task.start.len()];
+    let mut is_listed = vec![false; task.model.constraints().len()];
+    let mut listed = Vec::new();
+    while let Some(Reverse((distance, variable))) = frontier.pop() {
+        for &constraint in wiring.incident(variable) {
+            if std::mem::replace(&mut is_listed[constraint.index()], true) {
+                continue;
+            }
+            listed.push(constraint);
+            for &next in wiring.scope(constraint) {
+                if !std::mem::replace(&mut is_reached[next.index()], true) {
+                    frontier.push(Reverse((distance + 1 + wiring.incident(next).len().ilog2(), next)));
+                }
+            }
+        }
+    }
+    listed.extend(task.model.constraints().filter(|constraint| !is_listed[constraint.index()]));
+    listed
+}
+
+/// Decides these constraints under the question, within so much work. Ever longer beginnings of the list are tried, so
+/// that a conflict stays near the front, and the rest may never be encoded.
 pub fn find(
     task: &Task<'_>,
     oracle: &mut Oracle,
-    banned: &[ConstraintId],
+    constraints: &[ConstraintId],
     work: u64,
     rng: &mut Rng,
 ) -> Result<Verdict, Halt> {
-    let mut constraints = task.model.constraints().filter(|id| !banned.contains(id)).collect_vec();
-    let selectors = oracle.selectors(constraints.iter().copied())?;
-    let question = question(oracle, &task.start, task.asked());
-    oracle.allow(work);
-    if oracle.solve(&[&question[..], &selectors].concat())? {
-        return Ok(Verdict::Solution(oracle.solution(&task.start)));
+    let mut assumed = question(oracle, &task.start, task.asked());
+    let first_selector = assumed.len();
+    let mut size = 0;
+    loop {
+        let next_size = FIRST_NEIGHBOURHOOD.max(GROWTH * size).min(constraints.len());
+        assumed.extend(oracle.selectors(constraints[size..next_size].iter().copied())?);
+        size = next_size;
+        oracle.allow(work);
+        if !oracle.solve(&assumed)? {
+            break;
+        } else if size == constraints.len() {
+            return Ok(Verdict::Solution(oracle.solution(&task.start)));
+        }
     }
-    let mut selectors = selectors.into_iter();
-    constraints.retain(|_| selectors.next().is_some_and(|selector| oracle.sat().failed(selector)));
-    match minimised(task, constraints.clone(), work, rng) {
-        Err(Halt::Stopped) => Ok(Verdict::Conflict(constraints)),
+    let selected = constraints.iter().zip(&assumed[first_selector..]);
+    let core = selected.filter(|&(_, &selector)| oracle.sat().failed(selector)).map(|(&id, _)| id).collect_vec();
+    match minimised(task, core.clone(), work, rng) {
+        Err(Halt::Stopped) => Ok(Verdict::Conflict(core)),
         minimal => minimal.map(Verdict::Conflict),
     }
 }

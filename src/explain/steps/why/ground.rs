@@ -21,11 +21,11 @@ const MAX_LEAVES: usize = 20_000;
 
 /// The first attempts go by these in turn. Their number is odd, so that each comes with counting and without.
 const TASTES: [Taste; 5] = [
-    Taste { foresight: 0.0, noise: 1.0, breadth: 300_000, likes_dilemmas: false },
-    Taste { foresight: 1.0, noise: 1.0, breadth: 300_000, likes_dilemmas: true },
-    Taste { foresight: 0.5, noise: 1.0, breadth: 5_000, likes_dilemmas: false },
-    Taste { foresight: 1.0, noise: 1.0, breadth: 300_000, likes_dilemmas: false },
-    Taste { foresight: 0.5, noise: 1.0, breadth: 50_000, likes_dilemmas: true },
+    Taste { foresight: 0.0, noise: 1.0, breadth: 100_000, persistence: 1_000_000, likes_dilemmas: false },
+    Taste { foresight: 1.0, noise: 1.0, breadth: 300_000, persistence: 1_000_000, likes_dilemmas: true },
+    Taste { foresight: 0.5, noise: 1.0, breadth: 5_000, persistence: 5_000, likes_dilemmas: false },
+    Taste { foresight: 1.0, noise: 1.0, breadth: 300_000, persistence: 300_000, likes_dilemmas: false },
+    Taste { foresight: 0.5, noise: 1.0, breadth: 5_000, persistence: 1_000_000, likes_dilemmas: true },
 ];
 const NOISE: f64 = 2.0;
 
@@ -106,11 +106,13 @@ impl Ground {
         if self.attempts >= TASTES.len() {
             taste.noise = NOISE;
         }
-        let counts = self.attempts % 2 == 0;
+        let counts = self.attempts.is_multiple_of(2);
         self.attempts += 1;
         let mut refuter = Refuter {
             work_limit: self.work().saturating_add(work),
-            leaf_limit: best.map_or(MAX_LEAVES, |best| MAX_LEAVES.min(LEAF_SLACK * best.in_leaves())),
+            leaf_limit: best.map_or(MAX_LEAVES, |best| {
+                MAX_LEAVES.min(LEAF_SLACK * best.in_repeats() + self.propagator.network.wiring.arcs().len())
+            }),
             propagator: &mut self.propagator,
             counter: counts.then_some(&mut self.counter),
             rng,

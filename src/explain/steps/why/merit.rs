@@ -1,14 +1,17 @@
 //! Which of two explanations is easier to follow.
 //!
-//! First comes the hardest single step, measured in constraints. A tree of a hundred leaves and more is itself hard, and
-//! counts as a step of some size. Among equals, a level of nesting weighs as much as four times the leaves.
+//! First comes the hardest single step, measured in constraints. Any explanation has to name each constraint of some
+//! conflict, but a tree may use them over and over. One with a hundred such *repeats* and more is itself hard, and counts
+//! as a step of some size. Among equals, a level of nesting weighs as much as four times the leaves.
+
+use hashbrown::HashSet;
 
 use crate::answer::{Inference, Rule, all_steps, depth};
 
-/// A tree of more leaves is worse than steps of two constraints, and one of twice as many than steps of three.
-const READABLE_LEAVES: usize = 100;
-/// From there on, so many more leaves are as bad as one more constraint in a step.
-const LEAVES_PER_CONSTRAINT: usize = 200;
+/// A tree of more repeats is worse than steps of two constraints, and one of twice as many than steps of three.
+const READABLE_REPEATS: usize = 100;
+/// From there on, so many more repeats are as bad as one more constraint in a step.
+const REPEATS_PER_CONSTRAINT: usize = 200;
 /// The rows of a count that take as long to read as one step, since a report groups them.
 const ROWS_PER_STEP: usize = 4;
 
@@ -23,10 +26,12 @@ pub struct Burden {
 impl Burden {
     pub fn of(steps: &[Inference]) -> Self {
         let (mut largest_step, mut leaves) = (1, 0);
+        let mut used = HashSet::new();
         for step in all_steps(steps) {
             match &step.rule {
                 Rule::Constraints => {
                     largest_step = largest_step.max(step.constraints.len());
+                    used.extend(step.constraints.iter().copied());
                     leaves += 1;
                 }
                 Rule::Count(rows) => {
@@ -37,10 +42,13 @@ impl Burden {
             }
         }
         let depth = depth(steps);
-        let tree_hardness = match leaves {
-            _ if depth == 0 || leaves <= READABLE_LEAVES => 0,
-            _ if leaves <= 2 * READABLE_LEAVES => 5,
-            _ => 7 + 2 * ((leaves - 2 * READABLE_LEAVES) / LEAVES_PER_CONSTRAINT),
+        let repeats = leaves.saturating_sub(used.len());
+        let tree_hardness = if depth == 0 || repeats <= READABLE_REPEATS {
+            0
+        } else if repeats <= 2 * READABLE_REPEATS {
+            5
+        } else {
+            7 + 2 * ((repeats - 2 * READABLE_REPEATS) / REPEATS_PER_CONSTRAINT)
         };
         Self {
             hardness: tree_hardness.max(2 * largest_step),
@@ -58,12 +66,12 @@ impl Burden {
         self.hardness / 2
     }
 
-    /// The most leaves that a tree may have, and be no harder.
-    pub fn in_leaves(self) -> usize {
+    /// The most repeats that a tree may have, and be no harder.
+    pub fn in_repeats(self) -> usize {
         match self.hardness {
-            ..=4 => READABLE_LEAVES,
-            5 | 6 => 2 * READABLE_LEAVES,
-            hardness => 2 * READABLE_LEAVES + (hardness - 5) / 2 * LEAVES_PER_CONSTRAINT,
+            ..=4 => READABLE_REPEATS,
+            5 | 6 => 2 * READABLE_REPEATS,
+            hardness => 2 * READABLE_REPEATS + (hardness - 5) / 2 * REPEATS_PER_CONSTRAINT,
         }
     }
 

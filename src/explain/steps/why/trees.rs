@@ -79,7 +79,9 @@ impl Trees {
     }
 
     fn seek_conflict(&mut self, task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
-        match conflict::find(task, task.oracle(parts), &self.banned, self.budget, &mut self.rng) {
+        let mut constraints = conflict::nearest_first(task, &self.grounds[0].propagator.network.wiring);
+        constraints.retain(|constraint| !self.banned.contains(constraint));
+        match conflict::find(task, task.oracle(parts), &constraints, self.budget, &mut self.rng) {
             Ok(Verdict::Conflict(constraints)) => {
                 self.keep_best_conflict();
                 self.grounds.push(Ground::conflict(task, constraints));
