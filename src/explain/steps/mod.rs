@@ -2,7 +2,7 @@
 
 mod auto;
 mod consequences;
-mod count;
+pub(super) mod count;
 mod facts;
 mod ocus;
 #[cfg(feature = "proof")]

@@ -36,11 +36,25 @@ pub struct Taste {
     pub persistence: u64,
     /// Whether a dilemma competes with a failing probe, or is taken only where there is none.
     pub likes_dilemmas: bool,
+    /// Whether all the lemmas of a survey are taken, which is quick, or only the best.
+    pub is_hasty: bool,
+}
+
+impl Taste {
+    /// The supposition that fails soonest.
+    pub const PLAIN: Self = Self {
+        foresight: 0.0,
+        noise: 1.0,
+        breadth: 200_000,
+        persistence: 1_000_000,
+        likes_dilemmas: false,
+        is_hasty: false,
+    };
 }
 
 /// What to do where propagation stalls.
 pub enum Choice {
-    Lemma(Move),
+    Lemmas(Vec<Move>),
     /// Refute these parts of a domain in turn.
     Split(VarId, Vec<ValueSet>),
     /// Every variable has its value.
@@ -89,7 +103,11 @@ impl<'a> Survey<'a> {
         if lemmas.is_empty() || self.taste.likes_dilemmas {
             lemmas.append(&mut self.dilemmas);
         }
-        Ok(self.best_of(lemmas)?.map_or(split.1, Choice::Lemma))
+        lemmas.sort_by_cached_key(Move::leaves);
+        if !self.taste.is_hasty {
+            lemmas = Vec::from_iter(self.best_of(lemmas)?);
+        }
+        Ok(if lemmas.is_empty() { split.1 } else { Choice::Lemmas(lemmas) })
     }
 
     /// Those in the most constraints come first, in case there is no time for all.
@@ -200,9 +218,8 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
-    /// The lemma that finishes the argument in the fewest steps, or else the one that is best to this taste.
+    /// Of lemmas by increasing length, the one that finishes the argument in the fewest steps, or else the one that is best to this taste.
     fn best_of(&mut self, mut lemmas: Vec<Move>) -> Result<Option<Move>, Stopped> {
-        lemmas.sort_by_cached_key(Move::leaves);
         let longer = lemmas.split_off(lemmas.len().min(SHORTLIST));
         lemmas.extend(self.rng.choose_multiple(longer, 2 * SHORTLIST));
 

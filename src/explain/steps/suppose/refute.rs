@@ -7,13 +7,15 @@
 //!
 //! **Invariant.** The plan so far, played from the start of its branch, gives domains within the network's current ones.
 
+use std::time::Instant;
+
 use fastrand::Rng;
 
 use super::justify::justify;
 use super::plan::{Case, Move, Plan, leaves};
 use super::probe::{Choice, Survey, Taste};
 use super::propagator::{Propagated, Propagator};
-use crate::answer::Fact;
+use crate::answer::{Basis, Fact, Inference, Row, Rule};
 use crate::base::limits::Stopped;
 use crate::explain::steps::count::Counter;
 use crate::model::{ValueSet, VarId};
@@ -47,6 +49,8 @@ pub struct Refuter<'a> {
     pub taste: Taste,
     /// The network's work at which to give up.
     pub work_limit: u64,
+    /// It does not give up for lack of work before this time.
+    pub not_before: Option<Instant>,
     /// The most leaves in a branch that could still be of use.
     pub leaf_limit: usize,
 }
@@ -85,12 +89,14 @@ impl Refuter<'_> {
         }
         let mut has_narrowed = false;
         loop {
-            if self.propagator.network.work > self.work_limit {
+            if self.propagator.network.work > self.work_limit
+                && self.not_before.is_none_or(|time| Instant::now() > time)
+            {
                 return Err(Unrefuted::GaveUp);
             }
             let is_refuted = match Survey::new(self.propagator, self.rng, self.taste).choose()? {
                 Choice::Settled => return Err(Unrefuted::Settled(self.propagator.domains())),
-                Choice::Lemma(lemma) => self.take(lemma, plan)?,
+                Choice::Lemmas(lemmas) => self.take(lemmas, plan)?,
                 Choice::Split(variable, parts) => {
                     (has_narrowed && self.count(plan)?) || self.split(variable, &parts, plan, depth)?
                 }
@@ -106,20 +112,22 @@ impl Refuter<'_> {
     fn count(&mut self, plan: &mut Plan) -> Result<bool, Stopped> {
         let Some(counter) = &mut self.counter else { return Ok(false) };
         let before = counter.work();
-        let count = counter.refute(&self.propagator.domains(), COUNT_WORK, &self.propagator.network.stop)?;
+        let count = true_count(counter, self.propagator, COUNT_WORK)?;
         self.propagator.network.work += counter.work() - before;
         let Some(count) = count else { return Ok(false) };
         plan.push(Move::Count(Box::new(count)));
         Ok(true)
     }
 
-    /// Adds a lemma to the plan and propagates it. Says whether that ends in a contradiction.
-    fn take(&mut self, lemma: Move, plan: &mut Plan) -> Result<bool, Stopped> {
+    /// Adds lemmas to the plan and propagates them. Says whether that ends in a contradiction.
+    fn take(&mut self, lemmas: impl IntoIterator<Item = Move>, plan: &mut Plan) -> Result<bool, Stopped> {
         let before = self.propagator.network.checkpoint();
-        let is_refuted = lemma.play(&mut self.propagator.network);
-        plan.push(lemma);
-        if is_refuted {
-            return Ok(true);
+        for lemma in lemmas {
+            let is_refuted = lemma.play(&mut self.propagator.network);
+            plan.push(lemma);
+            if is_refuted {
+                return Ok(true);
+            }
         }
         let ending = self.propagator.propagate_since(before)?;
         Ok(self.record(ending, plan))
@@ -169,7 +177,7 @@ impl Refuter<'_> {
             return Err(Unrefuted::GaveUp);
         }
         match &trimmed[..] {
-            [lemma @ Move::Exclude(case)] => Ok(self.share_lemmas(case, plan)? || self.take(lemma.clone(), plan)?),
+            [lemma @ Move::Exclude(case)] => Ok(self.share_lemmas(case, plan)? || self.take([lemma.clone()], plan)?),
             // The branch did without its supposition.
             _ => {
                 plan.extend(trimmed);
@@ -181,7 +189,7 @@ impl Refuter<'_> {
     /// Takes each lemma of a case that holds without its supposition. Says whether that ends in a contradiction.
     fn share_lemmas(&mut self, case: &Case, plan: &mut Plan) -> Result<bool, Stopped> {
         for lemma in case.plan.iter().filter(|step| matches!(step, Move::Exclude(_) | Move::Dilemma(_))) {
-            if lemma.is_sound(&mut self.propagator.network) && self.take(lemma.clone(), plan)? {
+            if lemma.is_sound(&mut self.propagator.network) && self.take([lemma.clone()], plan)? {
                 return Ok(true);
             }
         }
@@ -203,14 +211,20 @@ pub fn count_only(
         let plan = count_only(propagator, counter, Goal::WipeOut, work)?;
         return Ok(plan.map(|plan| vec![Move::Exclude(Case { variable, values, plan })]));
     }
-    let stop = propagator.network.stop.clone();
-    if let Some(count) = counter.refute(&propagator.domains(), work, &stop)? {
+    if let Some(count) = true_count(counter, propagator, work)? {
         return Ok(Some(vec![Move::Count(Box::new(count))]));
     }
     if propagator.propagate_all()? == Propagated::Goal || propagator.trace.is_empty() {
         return Ok(None);
     }
     let tightening = propagator.trace.iter().copied().map(Move::Apply);
-    let count = counter.refute(&propagator.domains(), work, &stop)?;
+    let count = true_count(counter, propagator, work)?;
     Ok(count.map(|count| tightening.chain([Move::Count(Box::new(count))]).collect()))
+}
+
+/// A count within the current domains, unless it only adds up clauses: a person follows those one at a time.
+fn true_count(counter: &mut Counter, propagator: &Propagator, work: u64) -> Result<Option<Inference>, Stopped> {
+    let is_clause = |row: &Row| row.basis == Basis::Implied || (row.basis == Basis::Exclusive && row.terms.len() <= 2);
+    let count = counter.refute(&propagator.domains(), work, &propagator.network.stop)?;
+    Ok(count.filter(|count| matches!(&count.rule, Rule::Count(rows) if !rows.iter().all(is_clause))))
 }

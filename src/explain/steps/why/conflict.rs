@@ -19,9 +19,9 @@ pub enum Verdict {
     Conflict(Vec<ConstraintId>),
 }
 
-/// The constraints of the first neighbourhood that is tried, and the factor by which it grows.
+/// The constraints of the first neighbourhood that is tried, and how many are added for each that it has.
 const FIRST_NEIGHBOURHOOD: usize = 200;
-const GROWTH: usize = 3;
+const GROWTH: usize = 2;
 
 /// The constraints by their distance from the variables of the question. A way through a variable is the longer the more
 /// constraints it is in, since such a one leads everywhere.
@@ -49,31 +49,40 @@ pub fn nearest_first(task: &Task<'_>, wiring: &Wiring) -> Vec<ConstraintId> {
     listed
 }
 
-/// Decides these constraints under the question, within so much work. Ever longer beginnings of the list are tried, so
-/// that a conflict stays near the front, and the rest may never be encoded.
+/// Decides these constraints under the question, within so much work. They are taken on in batches, so that a conflict
+/// stays near the front of the list, and the rest may never be encoded.
 pub fn find(
     task: &Task<'_>,
     oracle: &mut Oracle,
-    constraints: &[ConstraintId],
+    mut waiting: Vec<ConstraintId>,
     work: u64,
     rng: &mut Rng,
 ) -> Result<Verdict, Halt> {
-    let mut assumed = question(oracle, &task.start, task.asked());
-    let first_selector = assumed.len();
-    let mut size = 0;
-    loop {
-        let next_size = FIRST_NEIGHBOURHOOD.max(GROWTH * size).min(constraints.len());
-        assumed.extend(oracle.selectors(constraints[size..next_size].iter().copied())?);
-        size = next_size;
+    let question = question(oracle, &task.start, task.asked());
+    let is_small = waiting.len() <= FIRST_NEIGHBOURHOOD;
+    let mut taken = Vec::new();
+    let selectors = loop {
+        let selectors = oracle.selectors(taken.iter().copied())?;
         oracle.allow(work);
-        if !oracle.solve(&assumed)? {
-            break;
-        } else if size == constraints.len() {
-            return Ok(Verdict::Solution(oracle.solution(&task.start)));
+        if !oracle.solve(&[&question[..], &selectors].concat())? {
+            break selectors;
         }
-    }
-    let selected = constraints.iter().zip(&assumed[first_selector..]);
-    let core = selected.filter(|&(_, &selector)| oracle.sat().failed(selector)).map(|(&id, _)| id).collect_vec();
+        let values = oracle.solution(&task.start);
+        let is_broken =
+            |id: &ConstraintId| task.model[*id].is_satisfied(|variable| values[variable.index()]) != Some(true);
+        if !waiting.iter().any(is_broken) {
+            return Ok(Verdict::Solution(values));
+        } else if is_small {
+            // A model of few constraints is hard only if each is large, so it pays to take on only those that matter.
+            let batch = 1 + taken.len() / 4;
+            taken.extend(waiting.extract_if(.., |id| is_broken(id)).take(batch));
+        } else {
+            let batch = FIRST_NEIGHBOURHOOD.max(GROWTH * taken.len()).min(waiting.len());
+            taken.extend(waiting.drain(..batch));
+        }
+    };
+    let selected = taken.into_iter().zip(selectors);
+    let core = selected.filter(|&(_, selector)| oracle.sat().failed(selector)).map(|(id, _)| id).collect_vec();
     match minimised(task, core.clone(), work, rng) {
         Err(Halt::Stopped) => Ok(Verdict::Conflict(core)),
         minimal => minimal.map(Verdict::Conflict),

@@ -1,5 +1,7 @@
 //! The constraints among which a tree is sought: the whole model, or one conflict.
 
+use std::time::{Duration, Instant};
+
 use fastrand::Rng;
 
 use super::merit::Burden;
@@ -17,15 +19,17 @@ use crate::question::Goal;
 const BRANCH_PATIENCE: u64 = 30_000;
 /// A branch may be so many times too long before it is given up, since shortening it may yet help.
 const LEAF_SLACK: usize = 2;
+/// While there is no answer, an attempt gets at least so much time for a unit of work, which some revises overstate.
+const LEAST_NANOS: u64 = 20;
 const MAX_LEAVES: usize = 20_000;
 
-/// The first attempts go by these in turn. Their number is odd, so that each comes with counting and without.
+/// Attempts go by these in turn. Their number is odd, so that each comes with counting and without.
 const TASTES: [Taste; 5] = [
-    Taste { foresight: 0.0, noise: 1.0, breadth: 100_000, persistence: 1_000_000, likes_dilemmas: false },
-    Taste { foresight: 1.0, noise: 1.0, breadth: 300_000, persistence: 1_000_000, likes_dilemmas: true },
-    Taste { foresight: 0.5, noise: 1.0, breadth: 5_000, persistence: 5_000, likes_dilemmas: false },
-    Taste { foresight: 1.0, noise: 1.0, breadth: 300_000, persistence: 300_000, likes_dilemmas: false },
-    Taste { foresight: 0.5, noise: 1.0, breadth: 5_000, persistence: 1_000_000, likes_dilemmas: true },
+    Taste { is_hasty: true, breadth: 1_000_000, ..Taste::PLAIN },
+    Taste { foresight: 1.0, likes_dilemmas: true, ..Taste::PLAIN },
+    Taste { foresight: 0.5, breadth: 5_000, persistence: 5_000, ..Taste::PLAIN },
+    Taste::PLAIN,
+    Taste { foresight: 1.0, ..Taste::PLAIN },
 ];
 const NOISE: f64 = 2.0;
 
@@ -110,6 +114,8 @@ impl Ground {
         self.attempts += 1;
         let mut refuter = Refuter {
             work_limit: self.work().saturating_add(work),
+            not_before: Some(Instant::now() + Duration::from_nanos(work.saturating_mul(LEAST_NANOS)))
+                .filter(|_| best.is_none()),
             leaf_limit: best.map_or(MAX_LEAVES, |best| {
                 MAX_LEAVES.min(LEAF_SLACK * best.in_repeats() + self.propagator.network.wiring.arcs().len())
             }),

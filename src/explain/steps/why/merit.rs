@@ -14,6 +14,8 @@ const READABLE_REPEATS: usize = 100;
 const REPEATS_PER_CONSTRAINT: usize = 200;
 /// The rows of a count that take as long to read as one step, since a report groups them.
 const ROWS_PER_STEP: usize = 4;
+/// A long sum with a heavier row has to be taken on trust, and counts as a step of three constraints.
+const READABLE_WEIGHT: u64 = 12;
 
 /// Less is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +38,9 @@ impl Burden {
                 }
                 Rule::Count(rows) => {
                     let heaviest = rows.iter().map(|row| row.weight).max().unwrap_or(1);
+                    if heaviest > READABLE_WEIGHT && rows.len() > ROWS_PER_STEP {
+                        largest_step = largest_step.max(3);
+                    }
                     leaves += 1 + rows.len() / ROWS_PER_STEP + heaviest.max(1).ilog2() as usize;
                 }
                 Rule::Suppose(_) | Rule::Cases(_) => {}

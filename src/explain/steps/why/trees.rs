@@ -1,5 +1,7 @@
 //! Where propagation stalls: attempts at a count or a tree, in rounds whose budget doubles.
 
+use std::time::{Duration, Instant};
+
 use fastrand::Rng;
 
 use super::best::Best;
@@ -15,6 +17,10 @@ use crate::model::{ConstraintId, Relation};
 const FIRST_BUDGET: u64 = 1 << 21;
 /// How many times that a count on the whole model may take, since nothing else stands in for it.
 const COUNTING_SHARE: u64 = 8;
+/// The most time that the oracle gets for a unit of the budget, and besides that to start and to encode a constraint.
+const ORACLE_NANOS: u64 = 30;
+const ORACLE_START: Duration = Duration::from_millis(100);
+const ENCODING: Duration = Duration::from_micros(20);
 const ATTEMPTS_PER_ROUND: usize = 5;
 /// A model with more constraints is searched as a whole only while no conflict is known.
 const SMALL_MODEL: usize = 2000;
@@ -81,7 +87,12 @@ impl Trees {
     fn seek_conflict(&mut self, task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
         let mut constraints = conflict::nearest_first(task, &self.grounds[0].propagator.network.wiring);
         constraints.retain(|constraint| !self.banned.contains(constraint));
-        match conflict::find(task, task.oracle(parts), &constraints, self.budget, &mut self.rng) {
+        // The oracle's work on large encodings is undercounted, and must not starve the trees.
+        let patience = Duration::from_nanos(self.budget.saturating_mul(ORACLE_NANOS));
+        let encoding = ORACLE_START + ENCODING * constraints.len() as u32;
+        let stop = task.stop.or_at(Instant::now().checked_add(patience + encoding));
+        let slice = Task { stop, ..task.clone() };
+        match conflict::find(&slice, slice.oracle(parts), constraints, self.budget, &mut self.rng) {
             Ok(Verdict::Conflict(constraints)) => {
                 self.keep_best_conflict();
                 self.grounds.push(Ground::conflict(task, constraints));
