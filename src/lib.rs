@@ -45,6 +45,7 @@ mod session;
 
 pub use answer::{Answer, Classification, Deduction, Derivation, Membership, StepStatus};
 pub use answer::{Basis, Branch, Inference, Reasoning, Row, Rule, Sense};
+pub use answer::{Change, Conflict, Diagnosis, Family, Relaxation, Repair, Satisfiability, Soft, Subset};
 pub use answer::{Conclusion, Explanation, Fact, Given, Revise, Source, Status, Step};
 pub use base::error::Error;
 pub use base::limits::{Cancel, Progress};
@@ -56,6 +57,6 @@ pub use formats::Document;
 pub use lab::{compare, reductions};
 pub use model::{Assumption, Comparison, Condition, Constraint, ConstraintId, Expr, Model, Op, VarId, Variable};
 pub use model::{Direction, Objective, Weight};
-pub use question::{BestStep, Costs, Goal, Grow, Method, Options, ProofVariant, Question, StepMethod};
+pub use question::{BestStep, Costs, Goal, Grow, Method, Options, ProofVariant, Question, Selector, StepMethod};
 pub use report::{Format, Style, printable};
 pub use session::{Explainer, Session, classify, explain, steps, why};

@@ -3,6 +3,7 @@
 mod classification;
 mod count;
 mod derivation;
+mod diagnosis;
 pub(crate) mod json;
 mod reasoning;
 
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use self::classification::{Classification, Membership};
 pub use self::count::{Basis, Row, Sense};
 pub use self::derivation::{Deduction, Derivation, StepStatus};
+pub use self::diagnosis::{Change, Conflict, Diagnosis, Family, Relaxation, Repair, Satisfiability, Soft, Subset};
 pub use self::json::Answer;
 pub use self::reasoning::{Branch, Inference, Reasoning, Rule};
 pub(crate) use self::reasoning::{all_steps, depth};

@@ -3,6 +3,6 @@
 mod parts;
 pub mod shortest;
 pub mod steps;
-mod subsets;
+pub mod subsets;
 
 pub use self::parts::Parts;

@@ -3,11 +3,14 @@
 mod costs;
 mod methods;
 mod options;
+mod softness;
 
 pub use self::costs::Costs;
 pub(crate) use self::methods::Settings;
 pub use self::methods::{BestStep, Grow, Method, ProofVariant, StepMethod};
 pub use self::options::Options;
+pub use self::softness::Selector;
+pub(crate) use self::softness::{Listing, Softness};
 use crate::model::{Assumption, VarId};
 
 /// What an explanation has to reach.
@@ -33,4 +36,5 @@ pub struct Question {
     pub split_all_different: bool,
     /// Whether unary constraints cost a revise, instead of being givens.
     pub count_unary: bool,
+    pub(crate) softness: Softness,
 }

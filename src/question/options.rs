@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Goal, Method, Question, Settings};
+use super::{Goal, Listing, Method, Question, Settings};
 use crate::Error;
 use crate::base::limits::{Cancel, Progress, Stop};
 use crate::model::{Assumption, Comparison, Model, VarId, finite};
@@ -19,6 +19,7 @@ pub struct Options {
     pub(crate) question: Question,
     pub(crate) method: Method,
     pub(crate) steps: Settings,
+    pub(crate) listing: Listing,
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     time_limit: Duration,
@@ -33,6 +34,7 @@ impl Default for Options {
             question: Question::default(),
             method: Method::Auto,
             steps: Default::default(),
+            listing: Listing::default(),
             seed: 0,
             threads: 1,
             time_limit: Duration::from_secs(10),

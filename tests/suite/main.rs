@@ -19,5 +19,5 @@ mod shrinking;
 mod steps;
 mod support;
 mod text;
-mod wording;
 mod why;
+mod wording;

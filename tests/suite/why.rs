@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use wipeout::{
-    Answer, Constraint, Fact, Goal, Inference, Model, Op, Options, Reasoning, Rule, StepStatus, ValueSet, check, explain, why,
+    Answer, Constraint, Fact, Goal, Inference, Model, Op, Options, Reasoning, Rule, StepStatus, ValueSet, check,
+    explain, why,
 };
 
 use crate::support::command::ZEBRA;
@@ -12,7 +13,8 @@ use crate::support::obvious;
 use crate::support::{Rng, Tally, for_all, pigeons, random};
 
 fn all_steps(steps: &[Inference]) -> Vec<&Inference> {
-    let within = |step| [step].into_iter().chain(Inference::branches(step).iter().flat_map(|branch| all_steps(&branch.steps)));
+    let within =
+        |step| [step].into_iter().chain(Inference::branches(step).iter().flat_map(|branch| all_steps(&branch.steps)));
     steps.iter().flat_map(within).collect()
 }
 
@@ -33,9 +35,14 @@ fn assert_sound(model: &Model, steps: &[Inference], mut tuples: Vec<Vec<i64>>) {
             assert_sound(model, &branch.steps, supposed);
         }
         let used = all_steps(std::slice::from_ref(step)).into_iter().flat_map(|inner| &inner.constraints).collect_vec();
-        tuples.retain(|tuple| used.iter().all(|&&id| model[id].is_satisfied(|variable| tuple[variable.index()]).unwrap()));
+        tuples.retain(|tuple| {
+            used.iter().all(|&&id| model[id].is_satisfied(|variable| tuple[variable.index()]).unwrap())
+        });
         for tuple in &tuples {
-            assert!(!step.derives.is_empty() && step.derives.iter().all(|fact| bears_out(tuple, fact)), "{tuple:?} refutes {step:?}");
+            assert!(
+                !step.derives.is_empty() && step.derives.iter().all(|fact| bears_out(tuple, fact)),
+                "{tuple:?} refutes {step:?}"
+            );
         }
     }
 }
@@ -108,7 +115,9 @@ fn where_propagation_suffices_it_is_no_longer_than_explain() {
 
 #[test]
 fn pigeons_are_counted_in_every_spelling() {
-    for (name, text) in [("a.xml", pigeons::all_different(12)), ("b.xml", pigeons::pairwise(12)), ("c.cnf", pigeons::clauses(12))] {
+    for (name, text) in
+        [("a.xml", pigeons::all_different(12)), ("b.xml", pigeons::pairwise(12)), ("c.cnf", pigeons::clauses(12))]
+    {
         let reasoning = why(&Model::parse(name, &text).unwrap(), &Options::new().time_limit(Duration::MAX)).unwrap();
         assert!(matches!(&reasoning.steps[..], [only] if matches!(only.rule, Rule::Count(_))), "{name}: {reasoning}");
     }
@@ -133,7 +142,8 @@ fn cases_share_their_conclusion() {
     let mut on = model.boolean("on0").unwrap();
     model.post(Constraint::clause([(on, true)])).unwrap();
     for link in 1..=12 {
-        let [switch, left, right, next] = ["switch", "left", "right", "on"].map(|name| model.boolean(&format!("{name}{link}")).unwrap());
+        let [switch, left, right, next] =
+            ["switch", "left", "right", "on"].map(|name| model.boolean(&format!("{name}{link}")).unwrap());
         for (is_set, way) in [(true, left), (false, right)] {
             model.post(Constraint::clause([(on, false), (switch, !is_set), (way, true), (next, true)])).unwrap();
             model.post(Constraint::clause([(switch, !is_set), (way, false), (next, true)])).unwrap();

@@ -135,6 +135,7 @@ impl Explanation {
         let explanation = Self {
             model: model.clone(),
             question: Question {
+                softness: Default::default(),
                 goal: names.read_goal(&document.goal)?,
                 assumptions: options
                     .assumptions

@@ -1,0 +1,96 @@
+//! Which constraints may be given up, at what cost, and how many conflicts or repairs are wanted.
+
+use super::Options;
+use crate::model::{Assumption, ConstraintId};
+
+/// Picks out constraints or assumptions.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Selector {
+    /// An id, a class, a note in which `*` matches anything, `line:12-40`, or `assumptions`.
+    Text(String),
+    /// One constraint.
+    Constraint(ConstraintId),
+    /// One of the question's assumptions.
+    Assumption(Assumption),
+}
+
+impl From<&str> for Selector {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+impl From<ConstraintId> for Selector {
+    fn from(constraint: ConstraintId) -> Self {
+        Self::Constraint(constraint)
+    }
+}
+
+impl From<Assumption> for Selector {
+    fn from(assumption: Assumption) -> Self {
+        Self::Assumption(assumption)
+    }
+}
+
+/// What the question says is soft or hard. With only one of the two, the rest is the other.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Softness {
+    pub soft: Vec<Selector>,
+    pub hard: Vec<Selector>,
+    /// A later one overrides an earlier one.
+    pub weights: Vec<(Selector, u64)>,
+}
+
+/// The settings of `conflicts` and `repair`.
+#[derive(Clone, Debug)]
+pub(crate) struct Listing {
+    pub most: usize,
+    pub smallest: bool,
+    pub with_why: bool,
+}
+
+impl Default for Listing {
+    fn default() -> Self {
+        Self { most: 1, smallest: false, with_why: false }
+    }
+}
+
+/// The options of [`conflicts`](crate::conflicts) and [`repair`](crate::repair). [`why`](crate::why) reads the first three.
+impl Options {
+    /// Lets these be given up. If nothing is said to be hard, all the rest is.
+    pub fn soft(mut self, what: impl Into<Selector>) -> Self {
+        self.question.softness.soft.push(what.into());
+        self
+    }
+
+    /// Makes these hold in any case. If nothing is said to be soft, all the rest is.
+    pub fn hard(mut self, what: impl Into<Selector>) -> Self {
+        self.question.softness.hard.push(what.into());
+        self
+    }
+
+    /// Sets the cost of giving up each of these, in place of 1 or the file's own.
+    pub fn weight(mut self, what: impl Into<Selector>, weight: u64) -> Self {
+        self.question.softness.weights.push((what.into(), weight));
+        self
+    }
+
+    /// Asks for so many conflicts or repairs, in place of one. `usize::MAX` asks for all.
+    pub fn at_most(mut self, count: usize) -> Self {
+        self.listing.most = count.max(1);
+        self
+    }
+
+    /// Asks for the conflicts of least weight, the lightest first.
+    pub fn smallest(mut self, smallest: bool) -> Self {
+        self.listing.smallest = smallest;
+        self
+    }
+
+    /// Has each conflict explained as [`why`](crate::why) would.
+    pub fn with_why(mut self, with_why: bool) -> Self {
+        self.listing.with_why = with_why;
+        self
+    }
+}
