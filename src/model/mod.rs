@@ -7,6 +7,7 @@ mod expr;
 mod globals;
 mod infix;
 pub(crate) mod interval;
+mod limit;
 mod naming;
 mod note;
 mod objective;
