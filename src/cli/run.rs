@@ -110,6 +110,44 @@ impl Question {
     }
 }
 
+/// The flags that say what may be given up, and at what cost.
+#[derive(clap::Args)]
+pub struct Softness {
+    /// Let these be given up: an id, a class, a note (* matches anything), line:12-40 or assumptions. Repeatable
+    #[arg(long, value_name = "WHAT")]
+    soft: Vec<String>,
+    /// Make these hold in any case. With only one of --soft and --hard, the rest is the other. Repeatable
+    #[arg(long, value_name = "WHAT")]
+    hard: Vec<String>,
+    /// The cost of giving up each of these, in place of 1 or the file's own, such as 'cover=3'. Repeatable
+    #[arg(long, value_name = "WHAT=COST", value_parser = weight)]
+    weight: Vec<(String, u64)>,
+}
+
+/// A note may itself hold a `=`, so the cost follows the last one.
+fn weight(text: &str) -> Result<(String, u64), String> {
+    let (what, cost) = text.rsplit_once('=').ok_or("expected what to weigh and its cost, such as 'cover=3'")?;
+    match cost.trim().parse::<i64>().map(u64::try_from) {
+        Ok(Ok(cost)) => Ok((what.trim().to_owned(), cost)),
+        _ => Err(format!("a cost is a whole number from 0 to {}", i64::MAX)),
+    }
+}
+
+impl Softness {
+    pub fn add_to(&self, mut options: Options) -> Options {
+        for what in &self.soft {
+            options = options.soft(what.as_str());
+        }
+        for what in &self.hard {
+            options = options.hard(what.as_str());
+        }
+        for (what, cost) in &self.weight {
+            options = options.weight(what.as_str(), *cost);
+        }
+        options
+    }
+}
+
 /// The flags that decide what counts as one revise.
 #[derive(clap::Args)]
 pub struct Counting {
