@@ -18,6 +18,7 @@
 //! | read or build a model | [`Model::read`]; [`Model::new`], [`Constraint`] and [`Op`] |
 //! | set the question and the limits | [`Options`] |
 //! | explain any failure, by supposing and by counting | [`why`] |
+//! | find what clashes, and what to change | [`conflicts`] and [`repair`] |
 //! | find a shortest sequence of revises | [`explain`], or a [`Session`] for many questions |
 //! | find steps of several constraints, or explain a solution | [`steps`] |
 //! | show or save an answer | [`Explanation::write`] and [`Derivation::write`] |
@@ -44,8 +45,8 @@ mod report;
 mod session;
 
 pub use answer::{Answer, Classification, Deduction, Derivation, Membership, StepStatus};
-pub use answer::{Basis, Branch, Inference, Reasoning, Row, Rule, Sense};
-pub use answer::{Change, Conflict, Diagnosis, Family, Relaxation, Repair, Satisfiability, Soft, Subset};
+pub use answer::{Basis, Better, Branch, Inference, Reasoning, Row, Rule, Sense};
+pub use answer::{Change, Conflict, Diagnosis, Family, Relaxation, Repair, Satisfiability, Soft, Subset, Witness};
 pub use answer::{Conclusion, Explanation, Fact, Given, Revise, Source, Status, Step};
 pub use base::error::Error;
 pub use base::limits::{Cancel, Progress};
@@ -58,5 +59,5 @@ pub use lab::{compare, reductions};
 pub use model::{Assumption, Comparison, Condition, Constraint, ConstraintId, Expr, Model, Op, VarId, Variable};
 pub use model::{Direction, Objective, Weight};
 pub use question::{BestStep, Costs, Goal, Grow, Method, Options, ProofVariant, Question, Selector, StepMethod};
-pub use report::{Format, Style, printable};
-pub use session::{Explainer, Session, classify, explain, steps, why};
+pub use report::{Bulletin, Format, Style, printable};
+pub use session::{Explainer, Session, classify, conflicts, explain, repair, steps, why};

@@ -34,8 +34,9 @@ impl Model {
         variables: Vec<model::Declaration>,
         constraints: Vec<model::Posted<'_>>,
         names: model::Names,
+        objective: Option<model::Objective<'_>>,
     ) -> PyResult<Self> {
-        model::build(variables, constraints, names).map(Self::from)
+        model::build(variables, constraints, names, objective).map(Self::from)
     }
 
     #[staticmethod]
@@ -49,6 +50,14 @@ impl Model {
 
     fn why(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {
         self.ask(keywords, Session::why).map(|reasoning| Answer(wipeout::Answer::Reasoning(reasoning)))
+    }
+
+    fn conflicts(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {
+        self.ask(keywords, Session::conflicts).map(|diagnosis| Answer(wipeout::Answer::Diagnosis(diagnosis)))
+    }
+
+    fn repair(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {
+        self.ask(keywords, Session::repair).map(|diagnosis| Answer(wipeout::Answer::Diagnosis(diagnosis)))
     }
 
     fn explain(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {

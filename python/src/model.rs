@@ -12,12 +12,19 @@ pub type Declaration = (String, i64, i64, bool);
 pub type Posted<'py> = (Vec<Bound<'py, PyAny>>, Option<String>, Option<String>, Vec<String>, Vec<String>);
 /// Variables with the names of their values, and arrays with a dimension and the names of its indices.
 pub type Names = (Vec<(Vec<String>, Glossary)>, Vec<(String, usize, Glossary)>);
+/// Whether it is minimised, and its term.
+pub type Objective<'py> = (bool, Bound<'py, PyAny>);
 type Glossary = Vec<(i64, String)>;
 
 /// `Model::post` refuses anything deeper, and so must this, before its own recursion overflows the stack.
 const MAX_DEPTH: usize = 1000;
 
-pub fn build(variables: Vec<Declaration>, constraints: Vec<Posted<'_>>, names: Names) -> PyResult<Model> {
+pub fn build(
+    variables: Vec<Declaration>,
+    constraints: Vec<Posted<'_>>,
+    names: Names,
+    objective: Option<Objective<'_>>,
+) -> PyResult<Model> {
     let mut model = Model::new();
     for (name, low, high, is_boolean) in variables {
         if low <= -INFINITY || high == INFINITY {
@@ -47,6 +54,10 @@ pub fn build(variables: Vec<Declaration>, constraints: Vec<Posted<'_>>, names: N
             constraint = constraint.with_note(&note).with_note_arguments(Reader(&model).variables(&arguments)?);
         }
         model.post(constraint).map_err(raise)?;
+    }
+    if let Some((is_minimised, term)) = objective {
+        let term = Reader(&model).term(&term, 0)?;
+        if is_minimised { model.minimise(term) } else { model.maximise(term) }.map_err(raise)?;
     }
     Ok(model)
 }

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wipeout::{Assumption, Comparison, Costs, Model, Options};
+use wipeout::{Assumption, Comparison, Costs, Model, Options, Selector};
 
 use crate::error::{RequestError, raise};
 
@@ -25,6 +25,31 @@ fn set(options: Options, model: &Model, name: &str, value: &Bound<'_, PyAny>) ->
         "why_not" => match parse(value.extract()?)? {
             Assumption { variable, comparison: Comparison::Eq, value, .. } => options.why_not(variable, value),
             _ => return Err(RequestError::new_err(format!("why_not takes one value, such as 'x=2', not '{value}'"))),
+        },
+        "soft" => value
+            .try_iter()?
+            .try_fold(options, |options, what| selector(model, &what?).map(|what| options.soft(what)))?,
+        "hard" => value
+            .try_iter()?
+            .try_fold(options, |options, what| selector(model, &what?).map(|what| options.hard(what)))?,
+        "weights" => {
+            let mut options = options;
+            for (what, weight) in argument::<Vec<(Bound<'_, PyAny>, u64)>>(name, value)? {
+                options = options.weight(selector(model, &what)?, weight);
+            }
+            options
+        }
+        "n" => options.at_most(argument(name, value)?),
+        "all" if argument(name, value)? => options.at_most(usize::MAX),
+        "all" => options,
+        "smallest" => options.smallest(argument(name, value)?),
+        "why" => options.with_why(argument(name, value)?),
+        "both_families" => options.both_families(argument(name, value)?),
+        "repair" => options.closing_repair(argument(name, value)?),
+        "better" => match value.extract::<bool>() {
+            Ok(true) => options.better_than_optimum(),
+            Ok(false) => options,
+            Err(_) => options.better_than(argument(name, value)?),
         },
         "split_all_different" => options.split_all_different(argument(name, value)?),
         "count_unary" => options.count_unary(argument(name, value)?),
@@ -49,6 +74,13 @@ fn set(options: Options, model: &Model, name: &str, value: &Bound<'_, PyAny>) ->
         "proof" => options.proof_file(argument::<PathBuf>(name, value)?),
         _ => return Err(PyTypeError::new_err(format!("there is no option named '{name}'"))),
     })
+}
+
+/// Text as for the command, or the position of a constraint.
+fn selector(model: &Model, what: &Bound<'_, PyAny>) -> PyResult<Selector> {
+    let Ok(position) = what.extract::<usize>() else { return Ok(what.extract::<&str>()?.into()) };
+    let id = model.constraints().nth(position).ok_or_else(|| RequestError::new_err("there is no such constraint"))?;
+    Ok(id.into())
 }
 
 /// Extracts a keyword's value, and names the keyword if that fails.

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from . import _native
 from .answers import Assumption, Citation, Conclusion, Deduction, Derivation, Explanation, Fact, Given, Step
+from .diagnosis import Change, Conflict, Diagnosis, Relaxation, Repair
 from .reasoning import Branch, Cases, Count, Inference, Operation, Reasoning, Row, Supposition, Within
 from .values import Values
 
@@ -52,7 +53,47 @@ class Reader:
             depth=saved["depth"],
             max_step=saved["max_step"],
             solution=saved.get("solution"),
+            repair=self._repair(saved["repair"]["repairs"][0]) if "repair" in saved else None,
+            blamed=tuple(map(self._member, saved["blamed"])) if "blamed" in saved else None,
+            better_than=saved.get("better", {}).get("than"),
+            objective_value=saved.get("better", {}).get("value"),
         )
+
+    def diagnosis(self, handle: _native.Answer) -> Diagnosis:
+        saved = json.loads(handle.render("json", False, False))
+        return Diagnosis(
+            handle,
+            conflicts=tuple(map(self._conflict, saved["conflicts"])),
+            repairs=tuple(map(self._repair, saved["repairs"])),
+            **{key: saved.get(key) for key in ("status", "optimal", "complete", "lower_bound", "solution", "remark")},
+        )
+
+    def _subset(self, saved: Json) -> dict[str, Any]:
+        return {
+            "constraints": tuple(map(self._constraint, saved["constraints"])),
+            "citations": tuple(map(_citation, saved["constraints"])),
+            "assumptions": tuple(map(self._assumption, saved["assumptions"])),
+            "cost": saved["cost"],
+            "minimal": saved["minimal"],
+        }
+
+    def _conflict(self, saved: Json) -> Conflict:
+        return Conflict(**self._subset(saved), steps=tuple(map(self._inference, saved["steps"])))
+
+    def _repair(self, saved: Json) -> Repair:
+        relaxations = tuple(map(self._relaxation, saved["relaxations"]))
+        return Repair(**self._subset(saved), solution=saved["solution"], relaxations=relaxations)
+
+    def _relaxation(self, saved: Json) -> Relaxation:
+        changes = (Change(self._member(each["member"]), each["from"], each["to"]) for each in saved["changes"])
+        return Relaxation(tuple(changes), saved["solution"])
+
+    def _member(self, saved: str | Json) -> Any:
+        """A constraint of a file stays its id."""
+        return self.constraints.get(saved, saved) if isinstance(saved, str) else self._assumption(saved)
+
+    def _assumption(self, saved: Json) -> Assumption:
+        return Assumption(self._variable(saved), saved["comparison"], saved["value"])
 
     def _inference(self, saved: Json) -> Inference:
         if saved["rule"] == "suppose":
@@ -94,8 +135,7 @@ class Reader:
         return header | {"givens": tuple(map(self._given, saved["givens"]))}
 
     def _given(self, saved: Json) -> Given:
-        stated = saved.get("assumption")
-        assumption = Assumption(self._variable(stated), stated["comparison"], stated["value"]) if stated else None
+        assumption = self._assumption(saved["assumption"]) if "assumption" in saved else None
         constraint = self._constraint(saved["constraint"]) if "constraint" in saved else None
         return Given(self._variable(saved), _values(saved["removed"]), assumption, constraint)
 
@@ -134,10 +174,9 @@ class Reader:
         return self.variables.get(saved["variable"], saved["variable"])
 
     def _constraint(self, saved: Json) -> Any:
-        if not self.constraints:
-            return _citation(saved)
-        # The pairs of a split allDifferent c3 are c3[0,1], c3[0,2] and so on.
-        return self.constraints[saved["id"].partition("[")[0]]
+        # The pairs of a split allDifferent c3 are c3[0,1], c3[0,2] and so on. A bound on the objective is not posted.
+        name = saved["id"].partition("[")[0]
+        return self.constraints[name] if name in self.constraints else _citation(saved)
 
 
 def _citation(saved: Json) -> Citation:

@@ -94,19 +94,10 @@ class Conclusion:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Answer:
-    """What all answers share. It prints as numbered sentences, and as a page in a notebook."""
+class Saved:
+    """What every answer has. It prints as text, and as a page in a notebook."""
 
     _handle: _native.Answer = field(repr=False)
-    status: Literal["explained", "consistent", "satisfiable", "unknown"]
-    method: str
-    length: int | None
-    """The number of steps, if the status is `"explained"`."""
-    optimal: bool
-    lower_bound: int | None
-    givens: tuple[Given, ...]
-    remark: str | None
-    """What there is to know about how the run ended."""
 
     def render(self, format: str = "text", *, all: bool = False, unfold: bool = False) -> str:
         """Writes it in any of the command's formats.
@@ -122,11 +113,26 @@ class Answer:
     def __str__(self) -> str:
         return self.render().rstrip()
 
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.status}, length={self.length}, optimal={self.optimal}>"
-
     def _repr_html_(self) -> str:
         return self.render("html")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer(Saved):
+    """What the answers that are made of steps share."""
+
+    status: Literal["explained", "consistent", "satisfiable", "unknown"]
+    method: str
+    length: int | None
+    """The number of steps, if the status is `"explained"`."""
+    optimal: bool
+    lower_bound: int | None
+    givens: tuple[Given, ...]
+    remark: str | None
+    """What there is to know about how the run ended."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.status}, length={self.length}, optimal={self.optimal}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

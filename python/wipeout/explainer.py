@@ -2,15 +2,16 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias, Unpack
 
-from . import _keywords, _native
+from . import _keywords, _native, _softness
 from ._saved import Reader
-from .answers import Answer, Derivation, Explanation
+from .answers import Derivation, Explanation, Saved
 from .classification import Classification
+from .diagnosis import Diagnosis
 from .errors import RequestError
-from .options import ClassifyOptions, ExplainOptions, Path, StepsOptions, WhyOptions
+from .options import ClassifyOptions, ConflictsOptions, ExplainOptions, Path, RepairOptions, StepsOptions, WhyOptions
 from .reasoning import Reasoning
 
 Model: TypeAlias = Any
@@ -23,23 +24,34 @@ Data: TypeAlias = Path | Iterable[Path]
 class Session:
     """A model that is loaded once and asked many questions. It is compiled only for the first.
 
-    Later changes to a CPMpy model do not reach it.
+    Later changes to a CPMpy model do not reach it. Those of the CPMpy constraints `more` that it lacks are added.
     """
 
-    def __init__(self, model: Model, *, data: Data = ()) -> None:
+    def __init__(self, model: Model, *, data: Data = (), more: Iterable[Any] = ()) -> None:
         data = [data] if isinstance(data, str | os.PathLike) else list(data)
         if isinstance(model, str | os.PathLike):
             self._model, self._reader = _native.Model.read(model, data), Reader()
         elif data:
             raise RequestError("data files go with the path of a MiniZinc model, not with a CPMpy model")
         else:
-            self._model, self._reader = _translate(model)
+            self._model, self._reader = _translate(model, more)
         for warning in self._model.warnings():
             warnings.warn(warning, stacklevel=2)
 
     def why(self, **options: Unpack[WhyOptions]) -> Reasoning:
         """As `wipeout.why`."""
-        return self._reader.reasoning(self._model.why(_keywords.prepare("why", WhyOptions, options)))
+        return self._reader.reasoning(self._model.why(self._with_softness("why", WhyOptions, options)))
+
+    def conflicts(self, **options: Unpack[ConflictsOptions]) -> Diagnosis:
+        """As `wipeout.conflicts`."""
+        return self._reader.diagnosis(self._model.conflicts(self._with_softness("conflicts", ConflictsOptions, options)))
+
+    def repair(self, **options: Unpack[RepairOptions]) -> Diagnosis:
+        """As `wipeout.repair`."""
+        return self._reader.diagnosis(self._model.repair(self._with_softness("repair", RepairOptions, options)))
+
+    def _with_softness(self, call: str, known: type, options: Mapping[str, Any]) -> dict[str, object]:
+        return _softness.prepare(_keywords.prepare(call, known, options), list(self._reader.constraints.values()))
 
     def explain(self, **options: Unpack[ExplainOptions]) -> Explanation:
         """As `wipeout.explain`."""
@@ -56,9 +68,9 @@ class Session:
         """As `wipeout.classify`."""
         return Classification._of(self._model.classify(_keywords.prepare("classify", ClassifyOptions, options)))
 
-    def check(self, answer: Answer | Path, *, time_limit: float = 60) -> None:
+    def check(self, answer: Saved | Path, *, time_limit: float = 60) -> None:
         """As `wipeout.check`."""
-        if isinstance(answer, Answer):
+        if isinstance(answer, Saved):
             self._model.check_text(answer.to_json(), time_limit)
         else:
             self._model.check_file(answer, time_limit)
@@ -70,7 +82,28 @@ Explainer = Session
 
 def why(model: Model, *, data: Data = (), **options: Unpack[WhyOptions]) -> Reasoning:
     """Explains why there is no solution, or why the value `why_not` is impossible; or else finds a solution."""
-    return Session(model, data=data).why(**options)
+    session, flat = _session_for(model, data, options)
+    return session.why(**flat)
+
+
+def conflicts(model: Model = (), *, data: Data = (), **options: Unpack[ConflictsOptions]) -> Diagnosis:
+    """Finds minimal sets of soft constraints that have no solution with the hard ones.
+
+    As with CPMpy's tools, `soft` and `hard` may hold constraints that are not in `model`, which may then be left out.
+    """
+    session, flat = _session_for(model, data, options)
+    return session.conflicts(**flat)
+
+
+def repair(model: Model = (), *, data: Data = (), **options: Unpack[RepairOptions]) -> Diagnosis:
+    """Finds the cheapest sets of soft constraints without which there is a solution. The model is as in `conflicts`."""
+    session, flat = _session_for(model, data, options)
+    return session.repair(**flat)
+
+
+def _session_for(model: Model, data: Data, options: Mapping[str, Any]) -> tuple[Session, dict[str, Any]]:
+    flat = _softness.listed(options)
+    return Session(model, data=data, more=_softness.constraints_in(flat)), flat
 
 
 def explain(model: Model, *, data: Data = (), **options: Unpack[ExplainOptions]) -> Explanation:
@@ -88,14 +121,14 @@ def classify(model: Model, *, data: Data = (), **options: Unpack[ClassifyOptions
     return Session(model, data=data).classify(**options)
 
 
-def check(model: Model, answer: Answer | Path, *, data: Data = (), time_limit: float = 60) -> None:
+def check(model: Model, answer: Saved | Path, *, data: Data = (), time_limit: float = 60) -> None:
     """Replays an answer, or the file that it was saved in, and raises `CheckError` unless it holds of `model`."""
     Session(model, data=data).check(answer, time_limit=time_limit)
 
 
-def _translate(model: Model) -> tuple[_native.Model, Reader]:
+def _translate(model: Model, more: Iterable[Any]) -> tuple[_native.Model, Reader]:
     try:
         from ._cpmpy.model import translate
     except ModuleNotFoundError as error:
         raise TypeError(f"expected a path, not {type(model).__name__}; other models need CPMpy: {error}") from error
-    return translate(model)
+    return translate(model, more)

@@ -9,6 +9,9 @@ Path: TypeAlias = str | os.PathLike[str]
 Restriction: TypeAlias = Any
 """Text such as `"x[2] >= 3"`, or in CPMpy `x[2] >= 3`, `b` or `~b`."""
 
+Selection: TypeAlias = Any
+"""A CPMpy constraint, text as for the command's `--soft`, or nested lists of these."""
+
 
 class Question(TypedDict, total=False):
     """What is asked. By default: why is there no solution?"""
@@ -46,11 +49,44 @@ class ExplainOptions(ClassifyOptions, Limits, total=False):
     """The algorithm."""
 
 
-class WhyOptions(Question, Limits, total=False):
-    """The keywords of `why`."""
+class Softness(Question, Limits, total=False):
+    """What may be given up, and at what cost. With only one of `soft` and `hard`, the rest is the other."""
 
+    soft: Selection
+    hard: Selection
+    weights: Iterable[int] | Mapping[Any, int]
+    """One for each soft constraint, in order; or one for each of some constraints and selectors."""
     blocks: bool
     """Count each XCSP3 block as one constraint."""
+
+
+class RepairOptions(Softness, total=False):
+    """The keywords of `repair`."""
+
+    n: int
+    """How many to list. The default is 1."""
+    all: bool
+    """List all of them."""
+    both_families: bool
+    """Add a few conflicts to the repairs, or a few repairs to the conflicts, for the page that shows both."""
+
+
+class ConflictsOptions(RepairOptions, total=False):
+    """The keywords of `conflicts`."""
+
+    smallest: bool
+    """List those of least weight, the lightest first."""
+    why: bool
+    """Explain each as `why` would."""
+
+
+class WhyOptions(Softness, total=False):
+    """The keywords of `why`."""
+
+    better: bool | int
+    """Explain why no solution has a better objective than this value; if `True`, than the optimum."""
+    repair: bool
+    """Whether to spend a little time on a repair to close with. The default is `True`."""
 
 
 class StepsOptions(Question, Limits, total=False):

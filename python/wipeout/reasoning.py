@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from .answers import Answer, Citation, Deduction, Fact
+from .diagnosis import Repair
 from .values import Values
 
 
@@ -102,6 +103,14 @@ class Reasoning(Answer):
     """The most constraints in one `Deduction`."""
     solution: dict[str, int] | None
     """A value for each variable's name, if the status is `"satisfiable"`."""
+    repair: Repair | None
+    """The repair that it closes with, if one was found in a small share of the time."""
+    blamed: tuple[Any, ...] | None
+    """If something is said to be soft, the soft constraints and `Assumption`s that the steps use."""
+    better_than: int | None
+    """With `better`, the value that is to be beaten."""
+    objective_value: int | None
+    """With `better`, the objective of the best solution found."""
 
     def walk(self) -> Iterator[Inference]:
         """Every step of the tree, each before those within it."""

@@ -49,9 +49,18 @@ pub struct Conflict {
     pub refutation: Vec<Inference>,
     /// Whether the steps were chosen to be read, as those of `why` are.
     pub is_explained: bool,
-    /// If it is minimal, for each member in order, values that satisfy the other members and all that is hard. Each
-    /// lists only what differs from the one before, and the first lists every variable that any of these mention.
-    pub witnesses: Vec<Vec<(VarId, i64)>>,
+    /// If it is minimal, one for each member, in any order.
+    pub witnesses: Vec<Witness>,
+}
+
+/// Values that satisfy all that is hard, and all the members of a conflict but one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The member left out.
+    pub without: Source,
+    /// The values that differ from those of the witness before. The first has every variable that is constrained.
+    pub changes: Vec<(VarId, i64)>,
 }
 
 /// A subset without which there is a solution.
@@ -131,9 +140,9 @@ pub struct Diagnosis {
     pub soft: Vec<Soft>,
     /// Whether there is a solution.
     pub status: Satisfiability,
-    /// The conflicts asked for. With repairs, any that were met on the way.
+    /// The conflicts asked for. With repairs, only the empty one, or those of `both_families`.
     pub conflicts: Vec<Conflict>,
-    /// The repairs asked for, from the cheapest up. With conflicts, any that were met on the way.
+    /// The repairs asked for, from the cheapest up. With conflicts, only those of `both_families`.
     pub repairs: Vec<Repair>,
     /// Whether the first of the family asked for is proved cheapest.
     pub optimal: bool,
@@ -145,4 +154,19 @@ pub struct Diagnosis {
     pub solution: Option<Vec<i64>>,
     /// What the user should know about how the run ended.
     pub remark: Option<String>,
+}
+
+impl Diagnosis {
+    /// Whether what is hard has no solution by itself, so that no soft constraint is to blame.
+    pub fn is_beyond_repair(&self) -> bool {
+        self.conflicts.iter().any(|conflict| conflict.subset.members().next().is_none())
+    }
+
+    /// The subsets of the family that was asked for.
+    pub fn subsets(&self) -> Vec<&Subset> {
+        match self.family {
+            Family::Conflicts => self.conflicts.iter().map(|conflict| &conflict.subset).collect(),
+            Family::Repairs => self.repairs.iter().map(|repair| &repair.subset).collect(),
+        }
+    }
 }

@@ -12,9 +12,11 @@ use serde::{Deserialize, Serialize};
 pub use self::classification::{Classification, Membership};
 pub use self::count::{Basis, Row, Sense};
 pub use self::derivation::{Deduction, Derivation, StepStatus};
-pub use self::diagnosis::{Change, Conflict, Diagnosis, Family, Relaxation, Repair, Satisfiability, Soft, Subset};
+pub use self::diagnosis::{
+    Change, Conflict, Diagnosis, Family, Relaxation, Repair, Satisfiability, Soft, Subset, Witness,
+};
 pub use self::json::Answer;
-pub use self::reasoning::{Branch, Inference, Reasoning, Rule};
+pub use self::reasoning::{Better, Branch, Inference, Reasoning, Rule};
 pub(crate) use self::reasoning::{all_steps, depth};
 use crate::model::{Assumption, ConstraintId, Model, ValueSet, VarId};
 use crate::question::{Method, Question};
@@ -50,6 +52,16 @@ pub enum Source {
     Assumption(Assumption),
     /// A unary constraint of the model.
     Constraint(ConstraintId),
+}
+
+impl Source {
+    /// A constraint's id, or an assumption's text.
+    pub(crate) fn label(self, model: &Model) -> String {
+        match self {
+            Self::Constraint(id) => model.constraint_id(id),
+            Self::Assumption(assumption) => assumption.text(model),
+        }
+    }
 }
 
 /// A fact that costs no step.

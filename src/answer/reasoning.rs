@@ -1,6 +1,6 @@
 //! The answer of `why`: a tree of deductions, suppositions, cases and counts.
 
-use super::{Deduction, Fact, Given, Row, StepStatus};
+use super::{Deduction, Diagnosis, Fact, Given, Row, Source, StepStatus};
 use crate::model::{Assumption, ConstraintId, Model};
 use crate::question::Goal;
 
@@ -116,9 +116,37 @@ pub struct Reasoning {
     pub solution: Option<Vec<i64>>,
     /// What the user should know about how the run ended.
     pub remark: Option<String>,
+    /// If the question or the file says what is soft, the soft constraints and assumptions that the steps use.
+    pub blamed: Option<Vec<Source>>,
+    /// A repair, if one was found in a small share of the time.
+    pub repair: Option<Box<Diagnosis>>,
+    /// Set if the question was why no solution is better.
+    pub better: Option<Better>,
+}
+
+/// The bound on the objective that a [`Reasoning`] is about. It is the last constraint of the reasoning's model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Better {
+    /// The value that is to be beaten.
+    pub than: i64,
+    /// The best solution that was found, if the optimum was asked for. It satisfies all but the bound.
+    pub best: Option<Vec<i64>>,
 }
 
 impl Reasoning {
+    /// The objective's value in the best solution that a question for a [better](Self::better) one has found.
+    pub fn objective_value(&self) -> Option<i64> {
+        let better = self.better.as_ref()?;
+        self.model.objective()?.value(self.solution.as_ref().or(better.best.as_ref())?)
+    }
+
+    /// The constraints and the assumptions that the steps use.
+    pub(crate) fn sources(&self) -> hashbrown::HashSet<Source> {
+        let constraints = all_steps(&self.steps).into_iter().flat_map(|step| &step.constraints);
+        constraints.map(|&id| Source::Constraint(id)).chain(self.givens.iter().map(|given| given.source)).collect()
+    }
+
     /// The number of leaf steps in the whole tree, if the goal is explained.
     pub fn length(&self) -> Option<usize> {
         let leaves = || all_steps(&self.steps).into_iter().filter(|step| step.is_leaf()).count();

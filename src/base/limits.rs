@@ -31,9 +31,9 @@ impl Cancel {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The length of the best explanation so far.
+    /// The length of the best explanation so far, or the cost of the best conflict or repair.
     pub length: usize,
-    /// No explanation is shorter than this.
+    /// None is shorter, or cheaper, than this.
     pub lower_bound: usize,
 }
 
@@ -82,6 +82,10 @@ impl Stop {
     /// Also stops when `switch` is thrown.
     pub fn or_on(&self, switch: &Cancel) -> Self {
         Self { deadline: self.deadline, switches: self.switches.iter().chain([switch]).cloned().collect() }
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
     }
 
     pub fn is_due(&self) -> bool {

@@ -63,6 +63,16 @@ pub enum Fault {
     WrongRow,
     /// The weighted sum of a count's rows is not shown to be impossible.
     WrongSum,
+    /// A conflict or a repair has a member that is not soft, or misstates its cost.
+    WrongSubset,
+    /// The refutation of a conflict uses a soft constraint that is not in it.
+    OutsideConflict,
+    /// A conflict is called minimal, but no witness shows that one of its members is needed.
+    WrongWitness,
+    /// A relaxation changes a number that its member does not have.
+    WrongChange,
+    /// What an answer says of its conflicts or repairs as a whole does not fit those that it lists.
+    WrongSummary,
 }
 
 impl CheckError {
@@ -78,6 +88,11 @@ impl CheckError {
     /// Says where in its step the fault lies.
     pub(crate) fn within(self, place: &str) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    /// Says which part of an answer is at fault, with the step in that part.
+    pub(crate) fn about(self, part: &str) -> Self {
+        Self { step: None, fault: self.fault, message: format!("{part}: {self}") }
     }
 
     pub(crate) fn at_step(self, step: usize) -> Self {

@@ -65,6 +65,11 @@ impl Sat {
         Lit(self.variables)
     }
 
+    /// How many variables it has.
+    pub fn size(&self) -> usize {
+        self.variables as usize
+    }
+
     pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.solver.add_clause(clause.into_iter().map(|lit| lit.0));
     }

@@ -11,7 +11,7 @@ use super::effort::{Effort, Undecided};
 use super::learning;
 use crate::answer::{Deduction, Derivation, Fact, Given, Source, StepStatus};
 use crate::base::refusal::{CheckError, Fault, ensure};
-use crate::model::{Assumption, Model, Relation, ValueSet};
+use crate::model::{Assumption, ConstraintId, Model, Relation, ValueSet};
 use crate::question::Goal;
 
 pub(super) fn check(derivation: &Derivation, mut effort: Effort<'_>) -> Result<(), CheckError> {
@@ -32,7 +32,7 @@ pub(super) fn check(derivation: &Derivation, mut effort: Effort<'_>) -> Result<(
         }
     }
     if let Some(solution) = solution {
-        return check_solution(model, *goal, assumptions, solution);
+        return check_solution(model, *goal, assumptions, solution, |_| true);
     }
     let refuted = steps.last().is_some_and(|step| step.derives.is_empty());
     let removed = matches!(*goal, Goal::WhyNot(variable, value) if !shown[variable].contains(value));
@@ -148,7 +148,14 @@ pub(super) fn is_refuted(
     domains: &mut Domains,
     effort: &mut Effort<'_>,
 ) -> Result<bool, Undecided> {
+    const MANY: usize = 40;
     let mut learning_may_help = true;
+    // On so many constraints, as in a conflict, backtracking seldom wins.
+    if relations.len() > MANY
+        && effort.within(1 << 22, |effort| learning::refutes(relations, domains, effort)) == Ok(true)
+    {
+        return Ok(true);
+    }
     for budget in (20..60).step_by(2).map(|power| 1_u64 << power) {
         if let Ok(solution) = effort
             .within(if learning_may_help { budget } else { u64::MAX }, |effort| decide(relations, domains, effort))
@@ -166,11 +173,13 @@ pub(super) fn is_refuted(
     Err(Undecided)
 }
 
+/// The values meet the question, and satisfy each constraint that is kept.
 pub(super) fn check_solution(
     model: &Model,
     goal: Goal,
     assumptions: &[Assumption],
     solution: &[i64],
+    is_kept: impl Fn(ConstraintId) -> bool,
 ) -> Result<(), CheckError> {
     ensure!(
         solution.len() == model.variables().len(),
@@ -188,7 +197,7 @@ pub(super) fn check_solution(
             model[variable].name()
         );
     }
-    for constraint in model.constraints() {
+    for constraint in model.constraints().filter(|&id| is_kept(id)) {
         let holds = model[constraint].is_satisfied(|variable| solution[variable.index()]);
         ensure!(
             holds == Some(true),

@@ -64,7 +64,12 @@ impl Encoding<'_> {
     }
 
     fn one_of(&mut self, values: impl Iterator<Item = i64>) -> Values {
-        let values: Values = values.unique().map(|value| (value, self.fresh())).collect();
+        let values = values.unique().collect_vec();
+        if let [one, other] = values[..] {
+            let literal = self.fresh();
+            return Values::from([(one, -literal), (other, literal)]);
+        }
+        let values: Values = values.into_iter().map(|value| (value, self.fresh())).collect();
         self.solver.add_clause(values.values().copied());
         self.at_most_one(values.values().copied());
         values

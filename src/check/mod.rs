@@ -11,6 +11,7 @@ mod completeness;
 mod count;
 mod decide;
 mod derivation;
+mod diagnosis;
 mod domains;
 mod effort;
 mod givens;
@@ -27,10 +28,12 @@ mod unary;
 use std::time::{Duration, Instant};
 
 pub(crate) use self::count::{Leftover, tally};
+pub(crate) use self::diagnosis::Examiner;
 use self::effort::Effort;
+pub(crate) use self::reasoning::check_better;
 pub(crate) use self::referee::Referee;
 use self::replay::Replay;
-use crate::answer::{Answer, Derivation, Explanation, Reasoning, Status};
+use crate::answer::{Answer, Derivation, Diagnosis, Explanation, Reasoning, Status};
 use crate::base::refusal::ensure;
 use crate::base::refusal::{CheckError, Fault};
 use crate::question::{Goal, Options};
@@ -69,7 +72,7 @@ pub fn check_with(answer: &impl Checkable, options: &Options) -> Result<(), Chec
     answer.check_until(&|| stop.is_due())
 }
 
-/// An [`Explanation`], a [`Derivation`], a [`Reasoning`] or an [`Answer`].
+/// An [`Explanation`], a [`Derivation`], a [`Reasoning`], a [`Diagnosis`] or an [`Answer`].
 pub trait Checkable: sealed::Replayed {}
 
 impl<T: sealed::Replayed> Checkable for T {}
@@ -100,7 +103,13 @@ impl sealed::Replayed for Derivation {
 
 impl sealed::Replayed for Reasoning {
     fn check_until(&self, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
-        reasoning::check(self, Effort::until(stop))
+        reasoning::check(self, stop)
+    }
+}
+
+impl sealed::Replayed for Diagnosis {
+    fn check_until(&self, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
+        diagnosis::check(self, stop)
     }
 }
 
@@ -110,6 +119,7 @@ impl sealed::Replayed for Answer {
             Self::Explanation(explanation) => explanation.check_until(stop),
             Self::Derivation(derivation) => derivation.check_until(stop),
             Self::Reasoning(reasoning) => reasoning.check_until(stop),
+            Self::Diagnosis(diagnosis) => diagnosis.check_until(stop),
         }
     }
 }

@@ -184,6 +184,11 @@ impl Check {
                 "the solution satisfies every constraint, and every step holds"
             }
             Answer::Reasoning(reasoning) if reasoning.solution.is_some() => "the solution satisfies every constraint",
+            Answer::Diagnosis(diagnosis) if diagnosis.solution.is_some() => "the solution satisfies every constraint",
+            Answer::Diagnosis(diagnosis) if diagnosis.repairs.is_empty() => {
+                "no conflict has a solution, and each that is called minimal needs all its members"
+            }
+            Answer::Diagnosis(_) => "each repair leaves a solution. That none is smaller or cheaper is not checked",
             _ => "every step holds, and the goal is reached",
         };
         output::print(|out| writeln!(out, "Valid: {verdict}."))?;

@@ -1,6 +1,7 @@
 //! The `wipeout` command: arguments, progress and exit status, on the library's public API.
 
 mod answers;
+mod diagnose;
 mod lab;
 mod output;
 mod run;
@@ -10,7 +11,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use wipeout::{Error, Status, StepStatus, printable};
+use wipeout::{Error, Family, Status, StepStatus, printable};
 
 /// Explains why a constraint model has no solution, or why a value is impossible.
 #[derive(Parser)]
@@ -29,6 +30,14 @@ enum Command {
     /// Explain why there is no solution, or why a value is impossible; else give a solution
     #[command(after_help = "Example:\n  wipeout why examples/zebra.xml --why-not 'zebra=1'")]
     Why(why::Why),
+    /// Find minimal sets of constraints that cannot hold together
+    #[command(
+        after_help = "Example:\n  wipeout conflicts examples/zebra.xml --assume 'zebra=1' --hard assumptions --why"
+    )]
+    Conflicts(diagnose::Conflicts),
+    /// Find the cheapest changes that give a solution
+    #[command(after_help = "Example:\n  wipeout repair roster.xml --soft cover --soft request --weight 'cover=10'")]
+    Repair(diagnose::Diagnose),
     /// Find a shortest sequence of revises that empties a domain
     #[command(after_help = "Example:\n  wipeout explain examples/zebra.xml --split-all-different --why-not 'kools=2'")]
     Explain(answers::Explain),
@@ -102,6 +111,8 @@ fn main() -> ExitCode {
     let start = Instant::now();
     let result = match Arguments::parse().command {
         Command::Why(why) => why.run(start),
+        Command::Conflicts(conflicts) => conflicts.run(start),
+        Command::Repair(repair) => repair.run(Family::Repairs, start, |options| options),
         Command::Explain(explain) => explain.run(start),
         Command::Steps(steps) => steps.run(start),
         Command::Show(show) => show.run(),

@@ -18,6 +18,10 @@ impl Output {
         self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
+    pub fn is_standard(&self) -> bool {
+        self.file().is_none()
+    }
+
     pub fn wants_colour(&self) -> bool {
         self.file().is_none() && anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never
     }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use wipeout::{Answer, Assumption, Cancel, Comparison, Document, Model, Options};
+use wipeout::{Answer, Assumption, Cancel, Comparison, Document, Model, Options, Progress};
 
 use crate::{Failure, tell};
 
 #[derive(clap::Args)]
 pub struct ModelFiles {
-    /// XCSP3, DIMACS CNF, MiniZinc or FlatZinc, perhaps compressed; - for standard input
+    /// XCSP3, DIMACS (CNF, GCNF, WCNF), MiniZinc or FlatZinc, perhaps compressed; - for standard input
     pub model: PathBuf,
     /// Data files of a MiniZinc model
     pub data: Vec<PathBuf>,
@@ -195,6 +195,23 @@ impl Limits {
 
     /// Runs one search, whose time began at `start`, under a progress line.
     pub fn watch<T>(&self, start: Instant, run: impl FnOnce(Options) -> T) -> T {
+        let words =
+            |progress: Progress| format!("{} steps; at least {} are needed", progress.length, progress.lower_bound);
+        self.watch_with(start, words, |options, _| run(options))
+    }
+
+    /// The same for a search that lowers a cost, and that may print while the line is suspended.
+    pub fn watch_costs<T>(&self, start: Instant, run: impl FnOnce(Options, &ProgressBar) -> T) -> T {
+        let words = |progress: Progress| format!("cost {}; none is under {}", progress.length, progress.lower_bound);
+        self.watch_with(start, words, run)
+    }
+
+    fn watch_with<T>(
+        &self,
+        start: Instant,
+        words: fn(Progress) -> String,
+        run: impl FnOnce(Options, &ProgressBar) -> T,
+    ) -> T {
         let reading = start.elapsed().as_secs_f64();
         if reading > self.time_limit.as_secs_f64() / 2.0 {
             tell("note", &format!("reading the model took {reading:.3} s of the time limit; --time-limit raises it"));
@@ -204,9 +221,8 @@ impl Limits {
             line.enable_steady_tick(Duration::from_millis(100));
         }
         let shown = line.clone();
-        let result = run(self.options().deadline(start + self.time_limit).on_progress(move |progress| {
-            shown.set_message(format!("{} steps; at least {} are needed", progress.length, progress.lower_bound));
-        }));
+        let options = self.options().deadline(start + self.time_limit);
+        let result = run(options.on_progress(move |progress| shown.set_message(words(progress))), &line);
         line.finish_and_clear();
         result
     }

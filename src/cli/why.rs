@@ -5,7 +5,7 @@ use std::time::Instant;
 use wipeout::Answer;
 
 use crate::answers::Rendering;
-use crate::run::{Limits, ModelFiles, Question};
+use crate::run::{Limits, ModelFiles, Question, Softness};
 use crate::{Exit, Failure};
 
 #[derive(clap::Args)]
@@ -14,6 +14,14 @@ pub struct Why {
     files: ModelFiles,
     #[command(flatten)]
     question: Question,
+    /// Explain why no solution has a better objective than VALUE; by default, than the optimum
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    better: Option<Option<i64>>,
+    #[command(flatten)]
+    softness: Softness,
+    /// Do not close with a repair
+    #[arg(long)]
+    no_repair: bool,
     /// Count each XCSP3 block as one constraint
     #[arg(long)]
     blocks: bool,
@@ -27,7 +35,13 @@ impl Why {
     pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
         let model = self.files.read()?;
         let reasoning = self.limits.watch(start, |options| {
-            let options = self.question.add_to(options.blocks(self.blocks), &model)?;
+            let options = self.softness.add_to(options).blocks(self.blocks).closing_repair(!self.no_repair);
+            let options = match self.better {
+                Some(Some(value)) => options.better_than(value),
+                Some(None) => options.better_than_optimum(),
+                None => options,
+            };
+            let options = self.question.add_to(options, &model)?;
             Ok::<_, Failure>(wipeout::why(&model, &options)?)
         })?;
         let status = reasoning.status;

@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use super::shortest::Components;
-use crate::base::limits::Stop;
+use crate::base::limits::{Halt, Stop};
 use crate::engine::{Grain, Network};
-use crate::model::Model;
+use crate::model::{ConstraintId, Model};
 use crate::oracle::Oracle;
+
+/// How far even the oracle of a small model may grow.
+const SPARE_VARIABLES: usize = 10_000;
 
 /// A model, and each thing that was built from it on first need.
 pub struct Parts {
@@ -16,13 +19,22 @@ pub struct Parts {
     /// With unary constraints as givens, and with them counted.
     components: [Option<Arc<Components>>; 2],
     oracle: Option<Oracle>,
+    firm: Option<Firm>,
     /// How many parts were built so far.
     pub builds: usize,
 }
 
+/// An oracle in which the hard constraints need no selectors, which makes each call far cheaper.
+pub struct Firm {
+    pub oracle: Oracle,
+    hard: Vec<ConstraintId>,
+    /// Questions leave their own clauses behind. Once it has more variables than this, it is built anew.
+    max_size: usize,
+}
+
 impl Parts {
     pub fn new(model: Model) -> Self {
-        Self { model, networks: [None, None], components: [None, None], oracle: None, builds: 0 }
+        Self { model, networks: [None, None], components: [None, None], oracle: None, firm: None, builds: 0 }
     }
 
     /// The network at the declared domains, to read or to copy.
@@ -64,6 +76,26 @@ impl Parts {
         oracle.stop_on(stop);
         oracle
     }
+
+    /// As [`Self::oracle`], for these hard constraints, and until [`Self::put_firm`].
+    pub fn take_firm(&mut self, hard: &[ConstraintId], named: i64, stop: &Stop) -> Result<Firm, Halt> {
+        if let Some(mut firm) = self.firm.take()
+            && firm.hard == hard
+            && firm.oracle.reaches(named)
+            && firm.oracle.sat().size() <= firm.max_size
+        {
+            firm.oracle.stop_on(stop);
+            return Ok(firm);
+        }
+        self.builds += 1;
+        let mut oracle = Oracle::imposing(&self.model, hard, named, stop)?;
+        let max_size = 2 * oracle.sat().size() + SPARE_VARIABLES;
+        Ok(Firm { oracle, hard: hard.to_vec(), max_size })
+    }
+
+    pub fn put_firm(&mut self, firm: Firm) {
+        self.firm = Some(firm);
+    }
 }
 
 /// A SAT solver cannot be copied, so the copy builds an oracle of its own.
@@ -74,6 +106,7 @@ impl Clone for Parts {
             networks: self.networks.clone(),
             components: self.components.clone(),
             oracle: None,
+            firm: None,
             builds: self.builds,
         }
     }

@@ -19,7 +19,7 @@ use crate::base::read_error::{Parsed, ReadError, refuse};
 use crate::{Error, Model};
 
 impl Model {
-    /// Reads an XCSP3, DIMACS CNF, FlatZinc or MiniZinc file, which may be compressed with gzip, xz or lzma. The name
+    /// Reads an XCSP3, DIMACS (CNF, GCNF, WCNF), FlatZinc or MiniZinc file, which may be compressed with gzip, xz or lzma. The name
     /// and the content decide the format, and the path `-` stands for standard input. MiniZinc is compiled by the
     /// program `minizinc`, which must be installed.
     ///
@@ -69,10 +69,10 @@ fn recognise(name: &str, text: &str, has_data: bool) -> Parsed<Language> {
         _ if input::has_extension(name, "fzn") => Language::FlatZinc,
         _ if input::has_extension(name, "dzn") => refuse!("this is a data file; give the model first"),
         start if start.starts_with('{') => refuse!("this is JSON, not a model; `check` and `show` open a saved answer"),
-        _ if dimacs::recognises(text) => Language::Dimacs,
+        _ if input::has_extension(name, "wcnf") || dimacs::recognises(text) => Language::Dimacs,
         _ if !flatzinc::starts_with_item(text) => refuse!(
             "the format is not recognised: XCSP3 starts with <instance>, and DIMACS CNF with 'p cnf'; \
-             MiniZinc is in a .mzn file, and FlatZinc in a .fzn file"
+             MiniZinc is in a .mzn file, FlatZinc in a .fzn file, and WCNF without a header in a .wcnf file"
         ),
         // FlatZinc is a small part of MiniZinc.
         _ if !has_data && is_flatzinc(text) => Language::FlatZinc,

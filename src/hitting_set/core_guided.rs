@@ -71,6 +71,16 @@ impl CoreGuided {
         self.sat.add(set.iter().map(|&element| self.elements[element as usize]));
     }
 
+    /// Rules out choosing all of these elements.
+    pub fn forbid(&mut self, set: &[Element]) {
+        self.sat.add(set.iter().map(|&element| !self.elements[element as usize]));
+    }
+
+    /// No hitting set costs less; `u64::MAX` if there is none.
+    pub fn lower_bound(&self) -> u64 {
+        self.lower_bound
+    }
+
     /// Demands exactly one of these elements.
     pub fn add_exactly_one(&mut self, set: &[Element]) {
         self.add_set(set);

@@ -18,6 +18,7 @@ mod walk;
 pub use self::branching::{Branching, Explored};
 pub use self::core_guided::{CoreGuided, Solved};
 pub use self::local::LocalSearch;
+pub use self::totalizer::Totalizer;
 pub use self::walk::Cube;
 
 /// Elements are numbered from 0 in the order in which they are added.

@@ -28,6 +28,11 @@ impl Excerpt {
         excerpt
     }
 
+    /// These constraints, with all the variables.
+    pub fn with_all_variables(whole: &Model, constraints: Vec<ConstraintId>) -> Self {
+        Self { model: whole.only(&constraints), variables: whole.variables().collect(), constraints }
+    }
+
     /// Its own id for one of its variables.
     pub fn own_id(&self, variable: VarId) -> VarId {
         VarId(self.variables.partition_point(|&other| other < variable) as u32)

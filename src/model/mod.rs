@@ -64,6 +64,7 @@ struct Variables {
 struct Constraints {
     list: Vec<Constraint>,
     by_own_id: HashMap<String, ConstraintId>,
+    has_weights: bool,
 }
 
 /// Where a model was read from.
@@ -127,14 +128,19 @@ impl Model {
     /// # Errors
     /// If its id is taken, an operator has the wrong number of operands, it is nested too deeply, a number is too
     /// large, or it has a variable that this model lacks.
-    pub fn post(&mut self, mut constraint: Constraint) -> Result<ConstraintId, Error> {
+    pub fn post(&mut self, constraint: Constraint) -> Result<ConstraintId, Error> {
+        self.post_numbered(constraint, self.constraints.list.last().map_or(1, |last| last.number + 1))
+    }
+
+    /// As [`Self::post`], with the number in its id, which exceeds all those before.
+    pub(crate) fn post_numbered(&mut self, mut constraint: Constraint, number: u32) -> Result<ConstraintId, Error> {
         validate(&constraint.relation)?;
         constraint.find_scope();
         if constraint.scope.iter().any(|variable| variable.index() >= self.variables.list.len()) {
             return Err(Error::Model("a constraint has a variable of another model".into()));
         }
         self.fill_note(&mut constraint)?;
-        constraint.number = self.constraints.list.len() as u32 + 1;
+        constraint.number = number;
         self.append(constraint)
     }
 
@@ -146,6 +152,7 @@ impl Model {
         {
             return Err(Error::Model(format!("the constraint id {own} is used twice")));
         }
+        constraints.has_weights |= constraint.weight().is_some();
         constraints.list.push(constraint);
         Ok(id)
     }
@@ -158,6 +165,11 @@ impl Model {
     /// The constraints, in order of posting.
     pub fn constraints(&self) -> impl DoubleEndedIterator<Item = ConstraintId> + ExactSizeIterator + Clone + use<> {
         (0..self.constraints.list.len() as u32).map(ConstraintId)
+    }
+
+    /// Whether some constraint says that it is hard or soft.
+    pub(crate) fn has_weights(&self) -> bool {
+        self.constraints.has_weights
     }
 
     pub(crate) fn arrays(&self) -> &[Array] {

@@ -15,6 +15,15 @@ impl Model {
         Self { constraints: Arc::default(), ..self.clone() }
     }
 
+    /// The model with only these of its constraints, which keep their ids if they are in order.
+    pub(crate) fn only(&self, constraints: &[ConstraintId]) -> Self {
+        let mut part = self.without_constraints();
+        for &id in constraints {
+            part.append(self[id].clone()).expect("the whole model has no id twice");
+        }
+        part
+    }
+
     /// The model with a `≠` for each pair of terms in place of each `allDifferent`. Each has the whole's weight.
     pub(crate) fn split_all_different(&self) -> Result<Self, Error> {
         let mut split = self.without_constraints();

@@ -19,7 +19,10 @@ use self::gates::Gates;
 use self::integer::Int;
 use crate::base::limits::{Halt, Stop, Stopped};
 use crate::base::sat::{Lit, Sat};
-use crate::model::{ConstraintId, Expr, Model, ValueSet, VarId};
+use crate::model::{Constraint, ConstraintId, Expr, Model, ValueSet, VarId};
+
+/// The constraints encoded between two looks at the clock.
+pub const POLL_INTERVAL: usize = 256;
 
 /// The model as clauses. It keeps what it has encoded and learnt from one question to the next.
 pub struct Oracle {
@@ -98,6 +101,25 @@ impl Oracle {
 
     pub fn selectors(&mut self, constraints: impl IntoIterator<Item = ConstraintId>) -> Result<Vec<Lit>, Halt> {
         constraints.into_iter().map(|constraint| self.selector(constraint)).collect()
+    }
+
+    /// A new selector, for a constraint that is not in the model but has its variables.
+    pub fn switch(&mut self, constraint: &Constraint) -> Result<Lit, Halt> {
+        let selector = self.gates.sat.fresh();
+        self.require(&constraint.relation, selector)?;
+        Ok(selector)
+    }
+
+    /// An oracle in which these constraints always hold.
+    pub fn imposing(model: &Model, hard: &[ConstraintId], named: i64, stop: &Stop) -> Result<Self, Halt> {
+        let mut oracle = Self::new(model, named, stop);
+        for chunk in hard.chunks(POLL_INTERVAL) {
+            stop.poll()?;
+            for &constraint in chunk {
+                oracle.impose(constraint)?;
+            }
+        }
+        Ok(oracle)
     }
 
     /// Makes the constraint hold in every call from now on.

@@ -11,7 +11,7 @@ pub use self::methods::{BestStep, Grow, Method, ProofVariant, StepMethod};
 pub use self::options::Options;
 pub use self::softness::Selector;
 pub(crate) use self::softness::{Listing, Softness};
-use crate::model::{Assumption, VarId};
+use crate::model::{Assumption, Comparison, VarId};
 
 /// What an explanation has to reach.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,4 +37,31 @@ pub struct Question {
     /// Whether unary constraints cost a revise, instead of being givens.
     pub count_unary: bool,
     pub(crate) softness: Softness,
+}
+
+impl Question {
+    /// The assumptions, and last that the variable asked about has its value.
+    pub(crate) fn suppositions(&self) -> impl Iterator<Item = Assumption> {
+        self.assumptions.iter().copied().chain(self.goal.supposition())
+    }
+
+    /// The largest magnitude that it names.
+    pub(crate) fn largest_named(&self) -> i64 {
+        self.suppositions().map(|assumption| assumption.value.abs()).max().unwrap_or(0)
+    }
+}
+
+impl Goal {
+    /// That the variable asked about has its value.
+    pub(crate) fn supposition(self) -> Option<Assumption> {
+        let Self::WhyNot(variable, value) = self else { return None };
+        Some(Assumption::new(variable, Comparison::Eq, value))
+    }
+}
+
+/// The value of the objective that is to be beaten.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rival {
+    Optimum,
+    Value(i64),
 }

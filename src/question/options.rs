@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Goal, Listing, Method, Question, Settings};
+use super::{Goal, Listing, Method, Question, Rival, Settings};
 use crate::Error;
 use crate::base::limits::{Cancel, Progress, Stop};
 use crate::model::{Assumption, Comparison, Model, VarId, finite};
@@ -20,6 +20,7 @@ pub struct Options {
     pub(crate) method: Method,
     pub(crate) steps: Settings,
     pub(crate) listing: Listing,
+    pub(crate) better: Option<Rival>,
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     time_limit: Duration,
@@ -35,6 +36,7 @@ impl Default for Options {
             method: Method::Auto,
             steps: Default::default(),
             listing: Listing::default(),
+            better: None,
             seed: 0,
             threads: 1,
             time_limit: Duration::from_secs(10),
@@ -82,6 +84,16 @@ impl Options {
     pub fn why_not(mut self, variable: VarId, value: i64) -> Self {
         self.question.goal = Goal::WhyNot(variable, value);
         self
+    }
+
+    /// Has [`why`](crate::why) explain why no solution has a better objective than `value`.
+    pub fn better_than(self, value: i64) -> Self {
+        Self { better: Some(Rival::Value(value)), ..self }
+    }
+
+    /// Has [`why`](crate::why) find the optimum, and explain why no solution is better.
+    pub fn better_than_optimum(self) -> Self {
+        Self { better: Some(Rival::Optimum), ..self }
     }
 
     /// Replaces each `allDifferent` by pairwise `≠`.
@@ -139,6 +151,16 @@ impl Options {
     /// The limits of a call that begins now.
     pub(crate) fn stop(&self) -> Stop {
         Stop::default().or_at(self.deadline.or_else(|| Instant::now().checked_add(self.time_limit))).or_on(&self.cancel)
+    }
+
+    /// The same, ending at the deadline of `stop`: for a call that is a part of another.
+    pub(crate) fn until(&self, stop: &Stop) -> Self {
+        Self { deadline: stop.deadline(), ..self.clone() }
+    }
+
+    /// The same, for a part of a call whose progress would mislead.
+    pub(crate) fn unobserved(self) -> Self {
+        Self { observer: None, ..self }
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {

@@ -42,17 +42,25 @@ pub(crate) struct Softness {
     pub weights: Vec<(Selector, u64)>,
 }
 
+impl Softness {
+    pub fn is_empty(&self) -> bool {
+        self.soft.is_empty() && self.hard.is_empty() && self.weights.is_empty()
+    }
+}
+
 /// The settings of `conflicts` and `repair`.
 #[derive(Clone, Debug)]
 pub(crate) struct Listing {
     pub most: usize,
     pub smallest: bool,
     pub with_why: bool,
+    pub both_families: bool,
+    pub closing_repair: bool,
 }
 
 impl Default for Listing {
     fn default() -> Self {
-        Self { most: 1, smallest: false, with_why: false }
+        Self { most: 1, smallest: false, with_why: false, both_families: false, closing_repair: true }
     }
 }
 
@@ -91,6 +99,18 @@ impl Options {
     /// Has each conflict explained as [`why`](crate::why) would.
     pub fn with_why(mut self, with_why: bool) -> Self {
         self.listing.with_why = with_why;
+        self
+    }
+
+    /// Adds a few repairs to the conflicts, or a few conflicts to the repairs, for the page that shows both.
+    pub fn both_families(mut self, both: bool) -> Self {
+        self.listing.both_families = both;
+        self
+    }
+
+    /// Whether [`why`](crate::why) spends a little time on a repair to close with. By default it does.
+    pub fn closing_repair(mut self, closing_repair: bool) -> Self {
+        self.listing.closing_repair = closing_repair;
         self
     }
 }

@@ -11,13 +11,13 @@ use super::story::Story;
 use crate::model::{ConstraintId, Model};
 
 /// A line of a label is cut to this many characters, unless all is asked for.
-const MAX_LINE: usize = 60;
+pub const MAX_LINE: usize = 60;
 /// Graphviz refuses a quoted string of over 16 kB, so a label is written in pieces of this many characters.
 const MAX_PIECE: usize = 2000;
 
 pub const ASSUMED: &str = r#", style="rounded,dashed""#;
 pub const LAST: &str = ", peripheries=2";
-const FONTS: &str = r#"graph [fontname="Helvetica"]; node [fontname="Helvetica"]; edge [fontname="Helvetica"];"#;
+pub const FONTS: &str = r#"graph [fontname="Helvetica"]; node [fontname="Helvetica"]; edge [fontname="Helvetica"];"#;
 
 pub fn write_steps(story: &Story<'_>, style: Style, out: &mut impl Write) -> io::Result<()> {
     write_opening(story, style, out)?;
@@ -91,7 +91,7 @@ pub fn describe(model: &Model, id: ConstraintId) -> impl Iterator<Item = String>
 }
 
 /// Lines as a DOT string. Graphviz reads both backslash escapes and HTML entities in one.
-fn label(lines: impl IntoIterator<Item = String>, max_line: usize) -> String {
+pub fn label(lines: impl IntoIterator<Item = String>, max_line: usize) -> String {
     let text = lines.into_iter().map(|line| printable(&phrase::shortened(line, max_line)).into_owned()).join("\n");
     let escape = |c: char| match c {
         '\n' => r"\n".into(),

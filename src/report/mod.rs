@@ -2,6 +2,7 @@
 
 mod derivation;
 mod detail;
+mod diagnosis;
 mod dot;
 mod explanation;
 mod fold;
@@ -17,11 +18,13 @@ mod tree;
 
 use std::{fmt, io};
 
+use self::diagnosis::Account;
+pub use self::diagnosis::Bulletin;
 pub use self::phrase::printable;
 use self::story::Story;
 use self::tree::Tree;
 use crate::answer::Classification;
-use crate::answer::{Answer, Derivation, Explanation, Reasoning, json};
+use crate::answer::{Answer, Derivation, Diagnosis, Explanation, Reasoning, json};
 
 /// A way to write an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,6 +67,11 @@ impl Style {
     pub fn colour(self, colour: bool) -> Self {
         Self { colour, ..self }
     }
+
+    /// Text that is safe to print, in a paint if colour is wanted.
+    fn paint(self, paint: anstyle::Style, text: &str) -> String {
+        if self.colour { format!("{paint}{}{paint:#}", printable(text)) } else { printable(text).into_owned() }
+    }
 }
 
 impl From<Format> for Style {
@@ -103,6 +111,7 @@ macro_rules! reports {
     )*};
 }
 reports!(Explanation, Story::of_explanation; Derivation, Story::of_derivation; Reasoning, Tree::new;);
+reports!(Diagnosis, Account::new;);
 
 impl Story<'_> {
     fn write_text(&self, style: Style, out: &mut impl io::Write) -> io::Result<()> {
@@ -128,6 +137,7 @@ impl Answer {
             Self::Explanation(explanation) => explanation.write(style, out),
             Self::Derivation(derivation) => derivation.write(style, out),
             Self::Reasoning(reasoning) => reasoning.write(style, out),
+            Self::Diagnosis(diagnosis) => diagnosis.write(style, out),
         }
     }
 }

@@ -144,14 +144,19 @@ impl<'a> Story<'a> {
         }
     }
 
-    /// The verdict of steps that reach the goal, where `removed` says whether the value asked about went itself.
-    pub fn refutation(&self, goal: Goal, removed: bool) -> String {
+    /// The assumptions that are needed, for the end of a verdict.
+    pub fn condition(&self) -> String {
         let assumed = self.givens.iter().filter(|given| given.constraints.is_empty()).map(Entry::result).collect_vec();
-        let condition = match assumed.len() {
+        match assumed.len() {
             0 => String::new(),
             1..=MAX_NAMED => format!(" if {}", phrase::listed(assumed)),
             count => format!(" under the {count} assumptions below"),
-        };
+        }
+    }
+
+    /// The verdict of steps that reach the goal, where `removed` says whether the value asked about went itself.
+    pub fn refutation(&self, goal: Goal, removed: bool) -> String {
+        let condition = self.condition();
         let Goal::WhyNot(variable, value) = goal else { return format!("There is no solution{condition}.") };
         let variable = &self.model[variable];
         let claim = format!("{} cannot be {}", phrase::subject(variable), variable.value_text(value));

@@ -55,7 +55,7 @@ impl Teller<'_> {
     }
 
     pub fn paint(&self, paint: Paint, text: &str) -> String {
-        if self.style.colour { format!("{paint}{}{paint:#}", printable(text)) } else { printable(text).into_owned() }
+        self.style.paint(paint, text)
     }
 
     fn shortened(&self, text: String, most: usize) -> String {

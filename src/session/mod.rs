@@ -8,10 +8,10 @@ use std::fmt;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-pub use self::once::{Explainer, classify, explain, steps, why};
-use crate::answer::{Classification, Derivation, Explanation, Reasoning, Status};
+pub use self::once::{Explainer, classify, conflicts, explain, repair, steps, why};
+use crate::answer::{Classification, Derivation, Diagnosis, Explanation, Family, Reasoning, Status};
 use crate::check::sealed::Replayed;
-use crate::explain::{Parts, shortest};
+use crate::explain::{Parts, better, blame, shortest, subsets};
 use crate::model::Model;
 use crate::question::Options;
 use crate::{Error, check};
@@ -67,7 +67,40 @@ impl Session {
     /// # Errors
     /// If the options do not fit the model, or the checker refuses the answer.
     pub fn why(&mut self, options: &Options) -> Result<Reasoning, Error> {
-        crate::explain::steps::why(self.step_parts(options)?, options)
+        let parts = self.step_parts(options)?;
+        match options.better {
+            Some(rival) => better::why(parts, options, rival),
+            None => blame::why(parts, options),
+        }
+    }
+
+    /// Finds minimal sets of soft constraints that have no solution with the hard ones. The checker has replayed each.
+    ///
+    /// # Errors
+    /// If the options do not fit the model, or the checker refuses the answer.
+    pub fn conflicts(&mut self, options: &Options) -> Result<Diagnosis, Error> {
+        self.diagnose(Family::Conflicts, options, |_| {})
+    }
+
+    /// Finds the cheapest sets of soft constraints without which there is a solution. The checker has tried each.
+    ///
+    /// # Errors
+    /// If the options do not fit the model, or the checker refuses the answer.
+    pub fn repair(&mut self, options: &Options) -> Result<Diagnosis, Error> {
+        self.diagnose(Family::Repairs, options, |_| {})
+    }
+
+    /// [`Self::conflicts`] or [`Self::repair`], showing `observer` the answer so far each time that it grows.
+    ///
+    /// # Errors
+    /// As those.
+    pub fn diagnose(
+        &mut self,
+        family: Family,
+        options: &Options,
+        mut observer: impl FnMut(&Diagnosis),
+    ) -> Result<Diagnosis, Error> {
+        subsets::diagnose(self.step_parts(options)?, options, family, &mut observer)
     }
 
     /// Finds a shortest sequence of revises that reaches the goal, and has the checker replay it.

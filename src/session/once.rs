@@ -2,7 +2,7 @@
 
 use super::{Session, checked};
 use crate::Error;
-use crate::answer::{Classification, Derivation, Explanation, Reasoning};
+use crate::answer::{Classification, Derivation, Diagnosis, Explanation, Reasoning};
 use crate::model::Model;
 use crate::question::Options;
 
@@ -12,6 +12,22 @@ use crate::question::Options;
 /// As [`Session::why`].
 pub fn why(model: &Model, options: &Options) -> Result<Reasoning, Error> {
     Session::new(model).why(options)
+}
+
+/// [`Session::conflicts`], for one question.
+///
+/// # Errors
+/// As [`Session::conflicts`].
+pub fn conflicts(model: &Model, options: &Options) -> Result<Diagnosis, Error> {
+    Session::new(model).conflicts(options)
+}
+
+/// [`Session::repair`], for one question.
+///
+/// # Errors
+/// As [`Session::repair`].
+pub fn repair(model: &Model, options: &Options) -> Result<Diagnosis, Error> {
+    Session::new(model).repair(options)
 }
 
 /// [`Session::explain`], for one question.

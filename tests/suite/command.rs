@@ -143,7 +143,7 @@ fn show_prints_no_claim_that_the_checker_has_not_seen() {
     answer["solution"] = json!(null);
     show(&answer).complains(1, "nor a solution");
     answer["command"] = json!("classify");
-    show(&answer).complains(2, "neither explain nor steps");
+    show(&answer).complains(2, "there is no command 'classify'");
     folder.run(&["explain", "answer.json"]).complains(2, "this is JSON, not a model");
 }
 

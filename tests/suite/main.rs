@@ -1,8 +1,11 @@
 //! Tests of the public API and of the command, as one program so that it is linked once.
 
+mod better;
 mod classes;
 mod command;
 mod corpus;
+mod diagnosis;
+mod diagnosis_cases;
 mod flatzinc;
 mod globals;
 mod laboratory;

@@ -203,3 +203,27 @@ fn a_sum_is_drawn_as_need_against_room() {
     assert!(browser.texts(".groups").concat().contains(AWKWARD_SHOWN) && browser.texts("i").is_empty());
     assert!(browser.texts("#outline").concat().contains(AWKWARD_SHOWN));
 }
+
+#[test]
+fn the_matrix_has_both_families_and_works_from_the_keyboard() {
+    let Some(browser) = &mut Browser::start() else { return };
+    let folder = Folder::new();
+    folder.write(
+        "m.xml",
+        concat!(
+            "<instance format='XCSP3' type='CSP'><variables><var id='x'> 0..9 </var></variables><constraints>",
+            "<intension note='&lt;b>early&lt;/b>'> lt(x,2) </intension><intension note='late'> gt(x,7) </intension>",
+            "<intension note='odd hour'> eq(x,5) </intension></constraints></instance>"
+        ),
+    );
+    open(browser, &["conflicts", folder.path("m.xml").to_str().unwrap(), "--all"]);
+    assert_eq!([".conflict", ".repair"].map(|kind| browser.texts(&format!("th{kind}")).len()), [3, 3]);
+    assert_eq!(browser.texts("#matrix td.conflict").concat(), "●".repeat(6));
+    assert!(browser.texts("#matrix [scope=row]")[0].contains("<b>early</b>"));
+    tab_to(browser, "#matrix td");
+    for key in ["End", "PageDown"] {
+        browser.press(key);
+    }
+    assert!(browser.texts("#subset h2")[0].starts_with("Repair 3"));
+    assert_eq!(browser.texts("#member h2"), ["\"odd hour\""]);
+}

@@ -226,7 +226,7 @@ fn the_command_goes_on_where_propagation_stops() {
     folder
         .write("it's.cnf", "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n")
         .run(&["explain", "it's.cnf"])
-        .complains(1, r"wipeout steps 'it'\''s.cnf'");
+        .complains(1, r"wipeout why 'it'\''s.cnf'");
     let answer = folder.run(&["steps", "it's.cnf", "--format", "json"]).json(0);
     assert_eq!(
         (&answer["max_step"], &answer["length"], &answer["steps"][1]["derives"]),

@@ -12,20 +12,35 @@ from cpmpy.transformations.get_variables import get_variables
 
 from .. import _native
 from .._saved import Reader
-from .._terms import Posted
+from .._terms import Posted, Term
 from ..errors import ModelError
 from .translator import Translator
 from .variables import Variables, has_value_names
 
 
-def translate(model: Any) -> tuple[_native.Model, Reader]:
-    posted = flatten(model.constraints if isinstance(model, cpmpy.Model) else model)
+def translate(model: Any, more: Iterable[Any] = ()) -> tuple[_native.Model, Reader]:
+    """Those of the constraints `more` that the model lacks are added to it."""
+    posted = list(flatten(model.constraints if isinstance(model, cpmpy.Model) else model))
+    own = set(map(id, posted))
+    posted += (constraint for constraint in more if id(constraint) not in own)
     constraints = {f"c{number}": constraint for number, constraint in enumerate(posted, start=1)}
     variables = Variables()
-    translated = [_translate(id, constraint, variables) for id, constraint in constraints.items()]
-    return _native.Model(variables.declarations(), translated, variables.names()), Reader(
-        variables.by_name, constraints
-    )
+    translated = [_translate(name, constraint, variables) for name, constraint in constraints.items()]
+    objective = _objective(model, variables)
+    native = _native.Model(variables.declarations(), translated, variables.names(), objective)
+    return native, Reader(variables.by_name, constraints)
+
+
+def _objective(model: Any, variables: Variables) -> tuple[bool, Term] | None:
+    """`None` also for one that cannot be translated, since most questions need none."""
+    expression = model.objective_ if isinstance(model, cpmpy.Model) else None
+    if expression is None:
+        return None
+    try:
+        term = Translator("objective", variables).value(expression)
+    except (ModelError, RecursionError):
+        return None
+    return bool(model.objective_is_min), term
 
 
 def flatten(posted: Any) -> Iterator[Any]:

@@ -40,6 +40,13 @@ class Translator:
         parts = list(self._parts(constraint))
         return parts + [holds(test) for test in self._guards + self._defining]
 
+    def value(self, expression: Any) -> Term:
+        """An expression that stands outside any constraint, and so has none to hold its definitions."""
+        term = self.term(expression)
+        if self._defining:
+            raise ModelError(f"{expression} needs variables of its own")
+        return term
+
     def term(self, expression: Any) -> Term:
         """The value of an expression, which is 0 or 1 for a Boolean one."""
         if not isinstance(expression, Expression):

@@ -1,6 +1,7 @@
 //! Saved answers. docs/json.md describes them.
 
 mod derivation;
+mod diagnosis;
 mod explanation;
 mod inference;
 mod layout;
@@ -11,7 +12,7 @@ mod term;
 use serde::Deserialize;
 
 pub use self::layout::write;
-use super::{Derivation, Explanation, Reasoning};
+use super::{Derivation, Diagnosis, Explanation, Reasoning};
 use crate::Error;
 use crate::base::read_error::quote;
 use crate::model::Model;
@@ -29,6 +30,8 @@ pub enum Answer {
     Derivation(Derivation),
     /// An answer of [`why`](crate::why).
     Reasoning(Reasoning),
+    /// An answer of [`conflicts`](crate::conflicts) or [`repair`](crate::repair).
+    Diagnosis(Diagnosis),
 }
 
 #[derive(Deserialize)]
@@ -64,6 +67,7 @@ impl Answer {
         match command.as_str() {
             "steps" => Derivation::read_json(model, name, text).map(Self::Derivation),
             "why" => Reasoning::read_json(model, name, text).map(Self::Reasoning),
+            "conflicts" | "repair" => Diagnosis::read_json(model, name, text).map(Self::Diagnosis),
             "explain" | "" => Explanation::read_json(model, name, text).map(Self::Explanation),
             _ => Err(Error::input(name, None, format!("not a saved answer: there is no command {}", quote(&command)))),
         }

@@ -63,6 +63,14 @@ pub(super) struct FactJson<'a> {
     removed: Cow<'a, ValueSet>,
 }
 
+/// A constraint by its id, or an assumption.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+pub(super) enum MemberJson<'a> {
+    Constraint(String),
+    Assumption(AssumptionJson<'a>),
+}
+
 /// Converts between ids and names. Reading fails with a cause if the answer does not fit the model.
 #[derive(Clone, Copy)]
 pub(super) struct Names<'a>(pub &'a Model);
@@ -127,8 +135,14 @@ impl<'a> Names<'a> {
     }
 
     pub fn read_solution(self, json: &SolutionJson) -> Result<Vec<i64>, String> {
-        let value = |name: &str| json.get(name).copied().ok_or_else(|| format!("its solution has no value for {name}"));
-        self.0.variables().map(|variable| value(self.0[variable].name())).collect()
+        let value = |variable: VarId| {
+            let name = self.0[variable].name();
+            // A variable that only the objective has may be newer than the answer.
+            let is_free = || self.0.constraints().all(|id| !self.0[id].scope().contains(&variable));
+            let any = || (self.0.objective().is_some() && is_free()).then(|| self.0[variable].domain().any_value());
+            json.get(name).copied().or_else(any).ok_or_else(|| format!("its solution has no value for {name}"))
+        };
+        self.0.variables().map(value).collect()
     }
 
     pub fn step_options(self, assumptions: &[Assumption], blocks: bool) -> StepOptionsJson<'a> {
@@ -145,6 +159,20 @@ impl<'a> Names<'a> {
 
     pub fn read_assumption(self, json: &AssumptionJson<'_>) -> Result<Assumption, String> {
         Ok(Assumption::new(self.read_variable(&json.variable)?, json.comparison, json.value))
+    }
+
+    pub fn member(self, member: Source) -> MemberJson<'a> {
+        match member {
+            Source::Constraint(id) => MemberJson::Constraint(self.0.constraint_id(id)),
+            Source::Assumption(assumption) => MemberJson::Assumption(self.assumption(&assumption)),
+        }
+    }
+
+    pub fn read_member(self, json: &MemberJson<'_>) -> Result<Source, String> {
+        match json {
+            MemberJson::Constraint(id) => self.read_id(id).map(Source::Constraint),
+            MemberJson::Assumption(assumption) => self.read_assumption(assumption).map(Source::Assumption),
+        }
     }
 
     pub fn goal(self, goal: Goal) -> GoalJson<'a> {

@@ -6,10 +6,10 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::inference::InferenceJson;
-use super::names::{GivenJson, GoalJson, Names, SolutionJson, StepOptionsJson};
-use super::{FORMAT, parse};
+use super::names::{GivenJson, GoalJson, MemberJson, Names, SolutionJson, StepOptionsJson};
+use super::{FORMAT, diagnosis, parse};
 use crate::Error;
-use crate::answer::{Reasoning, StepStatus};
+use crate::answer::{Better, Diagnosis, Reasoning, StepStatus};
 use crate::model::Model;
 
 #[derive(Serialize, Deserialize)]
@@ -30,6 +30,21 @@ pub(super) struct Document<'a> {
     solution: Option<SolutionJson>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     remark: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    better: Option<BetterJson>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blamed: Option<Vec<MemberJson<'a>>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    repair: Option<diagnosis::Document<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct BetterJson {
+    than: i64,
+    /// The objective's value in `best`, or in the solution that is better.
+    value: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    best: Option<SolutionJson>,
 }
 
 impl Reasoning {
@@ -56,6 +71,13 @@ impl Reasoning {
             steps: names.inferences(&self.steps),
             solution: self.solution.as_ref().map(|values| names.solution(values)),
             remark: self.remark.clone(),
+            better: self.better.as_ref().map(|Better { than, best }| BetterJson {
+                than: *than,
+                value: self.objective_value(),
+                best: best.as_ref().map(|values| names.solution(values)),
+            }),
+            blamed: self.blamed.as_ref().map(|blamed| blamed.iter().map(|&member| names.member(member)).collect()),
+            repair: self.repair.as_deref().map(Diagnosis::document),
         }
     }
 
@@ -66,11 +88,24 @@ impl Reasoning {
     pub(super) fn read_json(model: &Model, name: &str, text: &str) -> Result<Self, Error> {
         let document: Document<'_> = parse(name, text)?;
         let model = if document.options.blocks { model.merge_blocks()? } else { model.clone() };
+        let model = match &document.better {
+            Some(better) => model.beating(better.than).map_err(|error| Error::Mismatch(error.to_string()))?,
+            None => model,
+        };
         Self::from_document(&model, document).map_err(Error::Mismatch)
     }
 
     pub(super) fn from_document(model: &Model, document: Document<'_>) -> Result<Self, String> {
         let names = Names(model);
+        let better = |json: BetterJson| {
+            Ok::<_, String>(Better {
+                than: json.than,
+                best: json.best.map(|best| names.read_solution(&best)).transpose()?,
+            })
+        };
+        let blamed =
+            |members: Vec<MemberJson<'_>>| members.iter().map(|member| names.read_member(member)).try_collect();
+        let repair = |document| Diagnosis::from_document(model, document).map(Box::new);
         let reasoning = Self {
             model: model.clone(),
             goal: names.read_goal(&document.goal)?,
@@ -82,6 +117,9 @@ impl Reasoning {
             optimal: document.optimal,
             solution: document.solution.map(|values| names.read_solution(&values)).transpose()?,
             remark: document.remark,
+            blamed: document.blamed.map(blamed).transpose()?,
+            repair: document.repair.map(repair).transpose()?,
+            better: document.better.map(better).transpose()?,
         };
         // The checker goes by the status, so anything else would be shown unchecked.
         if reasoning.status != StepStatus::Explained && reasoning.steps.len() + reasoning.givens.len() > 0 {

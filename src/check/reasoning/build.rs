@@ -47,6 +47,9 @@ pub fn reasoning(model: Model, steps: impl Into<Vec<Inference>>) -> Reasoning {
         optimal: false,
         solution: None,
         remark: None,
+        blamed: None,
+        repair: None,
+        better: None,
     }
 }
 

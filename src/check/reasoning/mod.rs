@@ -15,28 +15,68 @@ use itertools::Itertools;
 use super::derivation::{apply, check_citations, check_inference, check_solution, start};
 use super::domains::Domains;
 use super::effort::Effort;
-use super::{cite, count};
-use crate::answer::{Branch, Deduction, Fact, Inference, Reasoning, Rule, StepStatus};
+use super::{cite, count, diagnosis};
+use crate::answer::{Better, Branch, Deduction, Fact, Inference, Reasoning, Rule, StepStatus};
 use crate::base::refusal::{CheckError, Fault, ensure};
-use crate::model::Model;
+use crate::model::{Model, Relation};
 use crate::question::Goal;
 
-pub(super) fn check(reasoning: &Reasoning, effort: Effort<'_>) -> Result<(), CheckError> {
+pub(super) fn check(reasoning: &Reasoning, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
     let Reasoning { model, goal, assumptions, status, givens, steps, solution, .. } = reasoning;
+    let shown = start(model, *goal, assumptions, givens)?;
+    check_additions(reasoning, stop)?;
     ensure!(
         *status != StepStatus::Unknown,
         Fault::NothingToReplay,
         "the answer has no steps and no solution, so there is nothing to replay"
     );
-    let shown = start(model, *goal, assumptions, givens)?;
-    let mut walk = Walk { model, shown, declared: Domains::declared(model), effort, path: Vec::new() };
-    walk.steps(steps).map_err(|error| walk.locate(error))?;
+    let shown = replay(model, shown, steps, Effort::until(stop))?;
     if *status == StepStatus::Satisfiable {
-        return check_solution(model, *goal, assumptions, solution.as_deref().unwrap_or_default());
+        return check_solution(model, *goal, assumptions, solution.as_deref().unwrap_or_default(), |_| true);
     }
-    let removed = matches!(*goal, Goal::WhyNot(variable, value) if !walk.shown[variable].contains(value));
+    let removed = matches!(*goal, Goal::WhyNot(variable, value) if !shown[variable].contains(value));
     ensure!(ends_in_contradiction(steps) || removed, Fault::GoalNotMet, "the steps end without reaching the goal");
     Ok(())
+}
+
+/// The steps lead from these domains to a contradiction.
+pub(super) fn refute(model: &Model, shown: Domains, steps: &[Inference], effort: Effort<'_>) -> Result<(), CheckError> {
+    replay(model, shown, steps, effort)?;
+    ensure!(ends_in_contradiction(steps), Fault::GoalNotMet, "the steps end without a contradiction");
+    Ok(())
+}
+
+/// The domains after the steps.
+fn replay(model: &Model, shown: Domains, steps: &[Inference], effort: Effort<'_>) -> Result<Domains, CheckError> {
+    let mut walk = Walk { model, shown, declared: Domains::declared(model), effort, path: Vec::new() };
+    walk.steps(steps).map_err(|error| walk.locate(error))?;
+    Ok(walk.shown)
+}
+
+/// What a reasoning says besides its steps.
+fn check_additions(reasoning: &Reasoning, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
+    if let Some(blamed) = &reasoning.blamed {
+        let used = reasoning.sources();
+        ensure!(blamed.iter().all(|member| used.contains(member)), Fault::WrongSubset, "it blames what no step uses");
+    }
+    if let Some(repair) = &reasoning.repair {
+        let is_for_it = repair.goal == reasoning.goal && repair.assumptions == reasoning.assumptions;
+        ensure!(is_for_it, Fault::WrongSummary, "its repair is for another question");
+        diagnosis::check(repair, stop)?;
+    }
+    check_better(reasoning)
+}
+
+/// The model's last constraint is the bound on the objective, and the best solution satisfies all the others.
+pub(crate) fn check_better(reasoning: &Reasoning) -> Result<(), CheckError> {
+    let Reasoning { model, goal, assumptions, better: Some(Better { than, best }), .. } = reasoning else {
+        return Ok(());
+    };
+    let bound = model.objective().map(|objective| Relation::Holds(objective.beats(*than)));
+    let last = model.constraints().next_back();
+    let is_bounded = last.is_some_and(|last| Some(&model[last].relation) == bound.as_ref());
+    ensure!(is_bounded, Fault::GoalNotMet, "its model does not ask for an objective better than {than}");
+    best.as_ref().map_or(Ok(()), |best| check_solution(model, *goal, assumptions, best, |id| Some(id) != last))
 }
 
 fn ends_in_contradiction(steps: &[Inference]) -> bool {

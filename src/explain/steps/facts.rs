@@ -7,7 +7,7 @@ use crate::model::{ConstraintId, Model, ValueSet, VarId};
 
 impl Deduction {
     /// Puts the constraints in order, and joins the facts about one variable.
-    pub(super) fn new(
+    pub(crate) fn new(
         constraints: impl IntoIterator<Item = ConstraintId>,
         because: impl IntoIterator<Item = Fact>,
         derives: impl IntoIterator<Item = Fact>,

@@ -14,7 +14,7 @@ mod why;
 use std::time::{Duration, Instant};
 
 use self::consequences::MAX_ATOMS;
-pub use self::why::why;
+pub use self::why::{core_among, why, why_among};
 use super::Parts;
 use crate::answer::{Deduction, Derivation, StepStatus};
 use crate::base::limits::{Halt, Stop};
@@ -26,7 +26,8 @@ use crate::oracle::Oracle;
 use crate::question::{Goal, StepMethod};
 use crate::{Error, Options};
 
-const CHECK_GRACE: Duration = Duration::from_secs(1);
+/// How long past the limit an answer may still be checked.
+pub const CHECK_GRACE: Duration = Duration::from_secs(1);
 
 /// Finds steps by the method that the options name. The answer is checked, since `auto` has to do so as it goes.
 pub fn steps(parts: &mut Parts, options: &Options) -> Result<Derivation, Error> {
@@ -45,7 +46,19 @@ pub fn steps(parts: &mut Parts, options: &Options) -> Result<Derivation, Error> 
     match answer {
         Ok(derivation) => Ok(derivation),
         Err(Halt::Stopped) => Ok(task.blank()),
-        Err(Halt::Failed(error)) => Ok(Derivation { remark: Some(task.remark_on(error)?), ..task.blank() }),
+        Err(Halt::Failed(error)) => Ok(Derivation { remark: Some(remark_on(error, &task.start)?), ..task.blank() }),
+    }
+}
+
+/// The oracle can refute a model whose solutions all lie beyond what it encodes of an unbounded variable. Then the
+/// checker's refusal is a limit, and this gives the remark that reports it. Any other error stays one.
+pub fn remark_on(error: Error, domains: &[ValueSet]) -> Result<String, Error> {
+    match error {
+        Error::Check(refusal) if domains.iter().any(|domain| !domain.is_bounded()) => Ok(format!(
+            "The checker refused the steps that were found ({refusal}). Unbounded variables are searched only so far, \
+             which may be the cause. Give them bounds."
+        )),
+        _ => Err(error),
     }
 }
 
@@ -129,18 +142,6 @@ impl<'a> Task<'a> {
     /// The oracle that all questions share, under this one's limits.
     fn oracle<'p>(&self, parts: &'p mut Parts) -> &'p mut Oracle {
         parts.oracle(self.largest_named(), &self.stop)
-    }
-
-    /// The oracle can refute a model whose solutions all lie beyond what it encodes of an unbounded variable. Then the
-    /// checker's refusal is a limit, and this gives the remark that reports it. Any other error stays one.
-    fn remark_on(&self, error: Error) -> Result<String, Error> {
-        match error {
-            Error::Check(refusal) if self.start.iter().any(|domain| !domain.is_bounded()) => Ok(format!(
-                "The checker refused the steps that were found ({refusal}). Unbounded variables are searched only so \
-                 far, which may be the cause. Give them bounds."
-            )),
-            _ => Err(error),
-        }
     }
 
     /// The variables of which OCUS derives facts.

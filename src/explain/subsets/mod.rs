@@ -1,6 +1,159 @@
 //! Conflicts and repairs: sets of constraints that cannot hold together, and sets that it is enough to give up.
+//!
+//! [`selection`] settles what is soft, which makes a [`Problem`]. [`conflicts`] and [`repairs`] search it, with the
+//! solver, counting and local search of [`decide`], and hand what they find to a [`Record`], which has it checked.
 
+mod bounds;
+mod conflicts;
+mod decide;
+mod encoding;
 mod problem;
+mod record;
+mod repairs;
+mod selection;
 mod smallest;
+mod walk;
 
+use std::time::{Duration, Instant};
+
+use self::decide::{Core, Decider, Verdict};
+use self::encoding::Encoding;
 pub use self::problem::Problem;
+use self::record::Record;
+pub use self::selection::Selection;
+use super::Parts;
+use super::steps::remark_on;
+use crate::Error;
+use crate::answer::{Diagnosis, Family, Satisfiability};
+use crate::base::limits::{Halt, Stop};
+use crate::oracle::Oracle;
+use crate::question::{Listing, Options};
+
+/// The share of the time for finding out whether the model has a solution without the assumptions.
+const MODEL_SHARE: f64 = 0.4;
+/// The work allowed to a count which shows that the hard part alone has no solution.
+const HARD_COUNT_WORK: u64 = 1 << 26;
+/// How many of the other family are listed on request, and for how long at most.
+const OTHERS: usize = 12;
+const OTHERS_TIME: Duration = Duration::from_secs(1);
+
+/// Lists the conflicts or the repairs, and shows `observer` the answer each time that it grows. It is checked.
+pub fn diagnose(
+    parts: &mut Parts,
+    options: &Options,
+    family: Family,
+    observer: &mut dyn FnMut(&Diagnosis),
+) -> Result<Diagnosis, Error> {
+    let stop = options.stop();
+    let selection = Selection::new(&parts.model, &options.question)?;
+    let mut problem = settle(parts, options, &selection, &stop, false)?;
+    if !options.listing.both_families {
+        return list(&problem, parts, family, observer);
+    }
+    problem.stop = stop.share(0.9);
+    let mut answer = list(&problem, parts, family, observer)?;
+    if answer.status != Satisfiability::Satisfiable && !answer.is_beyond_repair() {
+        let mut options = options.clone().unobserved();
+        options.listing = Listing { most: OTHERS, ..Listing::default() };
+        let problem =
+            Problem::new(problem.model, &options, problem.soft, stop.or_at(Some(Instant::now() + OTHERS_TIME)));
+        match family {
+            Family::Conflicts => answer.repairs = list(&problem, parts, Family::Repairs, &mut |_| {})?.repairs,
+            Family::Repairs => answer.conflicts = list(&problem, parts, Family::Conflicts, &mut |_| {})?.conflicts,
+        }
+    }
+    Ok(answer)
+}
+
+/// Where nobody says what is soft, the assumptions are, if the model has a solution without them. Else all is.
+pub fn settle<'a>(
+    parts: &mut Parts,
+    options: &'a Options,
+    selection: &Selection,
+    stop: &Stop,
+    is_hasty: bool,
+) -> Result<Problem<'a>, Error> {
+    let model = parts.model.clone();
+    let problem = |soft| {
+        let mut problem = Problem::new(model.clone(), options, soft, stop.clone());
+        problem.is_hasty = is_hasty;
+        problem
+    };
+    if let Some(soft) = selection.stated() {
+        return Ok(problem(soft));
+    }
+    if !options.question.assumptions.is_empty() {
+        let mut choices = problem(selection.assumptions());
+        choices.stop = stop.share(MODEL_SHARE);
+        let verdict = with_decider(&choices, parts, |decider| match is_hasty {
+            true => decider.attempt(&[], 0)?.ok_or(Halt::Stopped),
+            false => decider.decide(&[]),
+        });
+        choices.stop = stop.clone();
+        match verdict {
+            Ok(Verdict::Solution(_)) => return Ok(choices),
+            Ok(Verdict::Core(_)) | Err(Halt::Stopped) => {}
+            Err(Halt::Failed(error)) => return Err(error),
+        }
+    }
+    Ok(problem(selection.all()))
+}
+
+/// As [`diagnose`], once the problem is settled.
+pub fn list(
+    problem: &Problem<'_>,
+    parts: &mut Parts,
+    family: Family,
+    observer: &mut dyn FnMut(&Diagnosis),
+) -> Result<Diagnosis, Error> {
+    let mut record = Record::new(problem, family, observer)?;
+    let ending = if problem.has_empty_domain() {
+        conflicts::record_empty(problem, None, parts, &mut record)
+    } else {
+        with_oracle(problem, parts, |oracle, parts| match family {
+            Family::Conflicts => conflicts::list(problem, oracle, parts, &mut record),
+            Family::Repairs if repairs::list(problem, oracle, &mut record)? => Ok(()),
+            Family::Repairs => {
+                // The search for repairs keeps no proofs, and the checker may need a count.
+                let count = Decider::new(Encoding::new(problem, oracle)).count(&[], HARD_COUNT_WORK);
+                conflicts::record_empty(problem, count, parts, &mut record)
+            }
+        })
+    };
+    if let Err(Halt::Failed(error)) = ending {
+        record.answer.remark = Some(remark_on(error, &problem.start)?);
+    }
+    Ok(record.finish())
+}
+
+/// The places of a minimal conflict among these, which have no solution; `None` if time runs out.
+pub fn shrink(problem: &Problem<'_>, parts: &mut Parts, places: Vec<usize>) -> Result<Option<Vec<usize>>, Error> {
+    match with_decider(problem, parts, |decider| conflicts::shrink(decider, Core { places, count: None })) {
+        Ok(shrunk) => Ok(Some(shrunk.core.places)),
+        Err(Halt::Stopped) => Ok(None),
+        Err(Halt::Failed(error)) => Err(error),
+    }
+}
+
+fn with_oracle<T>(
+    problem: &Problem<'_>,
+    parts: &mut Parts,
+    search: impl FnOnce(&mut Oracle, &mut Parts) -> Result<T, Halt>,
+) -> Result<T, Halt> {
+    let mut firm = parts.take_firm(&problem.hard, problem.options.question.largest_named(), &problem.stop)?;
+    let result = search(&mut firm.oracle, parts);
+    parts.put_firm(firm);
+    result
+}
+
+/// A problem with an empty domain cannot be encoded, and counts as undecided.
+fn with_decider<T>(
+    problem: &Problem<'_>,
+    parts: &mut Parts,
+    search: impl FnOnce(&mut Decider<'_>) -> Result<T, Halt>,
+) -> Result<T, Halt> {
+    if problem.has_empty_domain() {
+        return Err(Halt::Stopped);
+    }
+    with_oracle(problem, parts, |oracle, _| search(&mut Decider::new(Encoding::new(problem, oracle))))
+}

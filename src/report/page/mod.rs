@@ -2,6 +2,7 @@
 
 mod domains;
 mod grids;
+pub mod matrix;
 mod outline;
 mod source;
 
@@ -38,11 +39,14 @@ const MAX_COUNTED: usize = 200;
 
 /// The story of a reasoning comes with its tree.
 pub fn write(story: &Story<'_>, tree: Option<&Tree<'_>>, style: Style, out: &mut impl Write) -> io::Result<()> {
-    let mut data = Page::new(story, tree, style).data();
+    write_filled(TEMPLATE, STYLE, SCRIPT, Page::new(story, tree, style).data(), out)
+}
+
+fn write_filled(template: &str, style: &str, script: &str, mut data: Value, out: &mut impl Write) -> io::Result<()> {
     make_printable(&mut data);
     // With no `<` in it, nothing in the data can end its element. It goes in last, so is never taken for a slot.
     let data = data.to_string().replace('<', "\\u003c");
-    let page = TEMPLATE.replace("{{style}}", STYLE).replace("{{script}}", SCRIPT).replace("{{data}}", &data);
+    let page = template.replace("{{style}}", style).replace("{{script}}", script).replace("{{data}}", &data);
     out.write_all(page.as_bytes())
 }
 

@@ -13,7 +13,7 @@ const MAX_NAMES: usize = 12;
 const MAX_CLASSES: usize = 3;
 const MAX_TEXT: usize = 60;
 /// With more source lines than this, only the first and the last are given.
-const MAX_LINES: usize = 3;
+pub const MAX_LINES: usize = 3;
 
 /// What the constraints of one group share.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -32,6 +32,11 @@ pub fn kinds<'a>(model: &'a Model, among: &[ConstraintId]) -> impl Fn(Constraint
         (None, Some(line)) if sharers.get(&line).is_some_and(|&count| count > 1) => line,
         (None, _) => Kind::Form(form(model, id)),
     }
+}
+
+/// What a modeller would call the same rule: the pattern of its note.
+pub fn family(model: &Model, id: ConstraintId) -> Option<Vec<Option<&str>>> {
+    model[id].note().map(pattern)
 }
 
 /// The first class of each constraint, if each has one and they are few.

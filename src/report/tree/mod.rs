@@ -4,11 +4,12 @@
 //! run of entries that is read as one: a leaf step, a supposition down to its conclusion, a split down to its
 //! conclusion, or one case of a split.
 
+mod closing;
 mod dot;
 pub mod folds;
-mod groups;
+pub mod groups;
 mod likeness;
-mod paragraph;
+pub mod paragraph;
 mod sum;
 mod text;
 
@@ -24,6 +25,7 @@ use super::phrase::{self, counted};
 use super::story::Story;
 use super::{Style, page};
 use crate::answer::{Branch, Conclusion, Fact, Given, Inference, Reasoning, Rule, Source, StepStatus};
+use crate::model::Model;
 
 /// What an entry does in the argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -62,10 +64,7 @@ pub struct Tree<'a> {
 impl<'a> Tree<'a> {
     pub fn new(reasoning: &'a Reasoning) -> Self {
         let Reasoning { model, goal, givens, steps, .. } = reasoning;
-        let mut tree = Self { story: Story::new(model, givens), nodes: Vec::new() };
-        for step in steps {
-            tree.add(step);
-        }
+        let mut tree = Self::of_steps(model, givens, steps);
         tree.story.measure = tree.measure(reasoning);
         let story = &mut tree.story;
         story.verdict = match reasoning.status {
@@ -83,7 +82,17 @@ impl<'a> Tree<'a> {
             }
             _ => {}
         }
-        story.remarks.extend(reasoning.remark.clone());
+        story.verdict = closing::verdict_on_bound(reasoning, story).unwrap_or_else(|| story.verdict.clone());
+        story.remarks.extend(closing::remarks(reasoning));
+        tree
+    }
+
+    /// Steps with no verdict of their own.
+    pub fn of_steps(model: &'a Model, givens: &[Given], steps: &'a [Inference]) -> Self {
+        let mut tree = Self { story: Story::new(model, givens), nodes: Vec::new() };
+        for step in steps {
+            tree.add(step);
+        }
         tree
     }
 

@@ -6,8 +6,9 @@ use std::ops::Range;
 use anstyle::Style as Paint;
 use itertools::Itertools;
 
+use crate::report::Style;
 use crate::report::phrase::printable;
-use crate::report::text::{Teller, WIDTH};
+use crate::report::text::WIDTH;
 
 /// However deep the indentation, a line has room for this many characters.
 const MIN_ROOM: usize = 60;
@@ -80,14 +81,14 @@ impl Paragraph {
     }
 
     /// Writes the margin and then the phrases.
-    pub fn write(&self, teller: &Teller<'_>, margin: &str, out: &mut impl Write) -> io::Result<()> {
+    pub fn write(&self, style: Style, margin: &str, out: &mut impl Write) -> io::Result<()> {
         let indent = margin.chars().count();
         let mut lines = self.lines(indent, &[]);
         if lines.len() > 2 {
             lines = self.lines(indent, &self.parts);
         }
         let painted =
-            |phrase: &Vec<(Paint, String)>| phrase.iter().map(|(paint, text)| teller.paint(*paint, text)).join("");
+            |phrase: &Vec<(Paint, String)>| phrase.iter().map(|(paint, text)| style.paint(*paint, text)).join("");
         let mut texts = lines.into_iter().map(|line| self.phrases[line].iter().map(painted).join(" "));
         writeln!(out, "{margin}{}", texts.join(&format!("\n{}", " ".repeat(indent + HANG))))
     }

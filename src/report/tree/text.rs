@@ -35,6 +35,13 @@ impl Tree<'_> {
     pub fn write_text(&self, style: Style, out: &mut impl Write) -> io::Result<()> {
         let teller = Teller { story: &self.story, style };
         teller.write_verdict(out)?;
+        self.write_steps(style, out)?;
+        teller.write_remarks(out)
+    }
+
+    /// The givens and the steps.
+    pub fn write_steps(&self, style: Style, out: &mut impl Write) -> io::Result<()> {
+        let teller = Teller { story: &self.story, style };
         teller.write_givens(out)?;
         if !self.nodes.is_empty() {
             writeln!(out)?;
@@ -45,7 +52,7 @@ impl Tree<'_> {
         if !folds.is_empty() {
             writeln!(out, "\n{}", teller.paint(FAINT, "--unfold shows every step."))?;
         }
-        teller.write_remarks(out)
+        Ok(())
     }
 }
 
@@ -97,7 +104,7 @@ impl Writer<'_> {
                 let (node, mut line) = (&self.tree.nodes[at], Paragraph::default());
                 line.add(STRONG, &node.heading).attach(PLAIN, ":").add(PLAIN, "propagation gives");
                 self.add_results(&mut line, &node.inner.clone().collect_vec());
-                line.attach(PLAIN, ".").write(self.teller, &self.margin(at, depth), out)?;
+                line.attach(PLAIN, ".").write(self.teller.style, &self.margin(at, depth), out)?;
                 at = node.inner.end;
             } else {
                 let inner = self.tree.nodes[at].inner.clone();
@@ -124,7 +131,7 @@ impl Writer<'_> {
         line.add(STRONG, node.heading.replacen(&entry.result(), &self.result(entry), 1));
         if let Some(sum) = &node.sum {
             line.attach(PLAIN, if entry.effects.is_empty() { ":" } else { ", for otherwise" });
-            line.add_words(&sum.sentence).attach(PLAIN, ".").write(self.teller, &margin, out)?;
+            line.add_words(&sum.sentence).attach(PLAIN, ".").write(self.teller.style, &margin, out)?;
             return self.write_sum(sum, &entry.premises, &" ".repeat(margin.len() + 2), out);
         }
         self.add_constraints(&mut line, &entry.constraints);
@@ -140,7 +147,7 @@ impl Writer<'_> {
         if let Some(detail) = &entry.detail {
             line.attach(PLAIN, ":").begin_part().add_words(detail);
         }
-        line.attach(PLAIN, if node.role == Role::Split { ":" } else { "." }).write(self.teller, &margin, out)
+        line.attach(PLAIN, if node.role == Role::Split { ":" } else { "." }).write(self.teller.style, &margin, out)
     }
 
     /// Whether a step's premises can go without words: those of a clause are that its other literals are false.
@@ -196,7 +203,7 @@ impl Writer<'_> {
 
     fn write_sum(&self, sum: &Sum, premises: &[Premise], margin: &str, out: &mut impl Write) -> io::Result<()> {
         let write_words =
-            |text: &str, out: &mut _| Paragraph::default().add_words(text).write(self.teller, margin, out);
+            |text: &str, out: &mut _| Paragraph::default().add_words(text).write(self.teller.style, margin, out);
         if let Some(subject) = &sum.subject {
             write_words(&format!("counting {subject}"), out)?;
         }
@@ -216,7 +223,7 @@ impl Writer<'_> {
                 if let Some(origin) = &group.origin {
                     line.add(FAINT, format!("({origin})"));
                 }
-                line.write(self.teller, &opening(group.total), out)?;
+                line.write(self.teller.style, &opening(group.total), out)?;
             }
             if !others.is_empty() {
                 let total = others.iter().map(|group| group.total).sum();
@@ -226,7 +233,7 @@ impl Writer<'_> {
         if !premises.is_empty() {
             let mut line = Paragraph::default();
             self.add_premises(&mut line, premises);
-            line.write(self.teller, margin, out)?;
+            line.write(self.teller.style, margin, out)?;
         }
         if self.teller.style.all {
             for row in &sum.rows {
@@ -255,7 +262,7 @@ impl Writer<'_> {
             if let Some(notes) = groups::notes(self.tree.story.model, &ids) {
                 line.attach(PLAIN, ",").add_words(&format!("by {notes}"));
             }
-            line.attach(PLAIN, ".").write(self.teller, &margin, out)?;
+            line.attach(PLAIN, ".").write(self.teller.style, &margin, out)?;
             margin = " ".repeat(margin.chars().count());
         }
         Ok(())

@@ -82,6 +82,9 @@ fn blank(task: &Task<'_>) -> Reasoning {
         optimal: false,
         solution: None,
         remark: None,
+        blamed: None,
+        repair: None,
+        better: None,
     }
 }
 

@@ -8,10 +8,12 @@ use itertools::Itertools;
 
 use crate::base::limits::Halt;
 use crate::base::sat::Lit;
-use crate::engine::Wiring;
+use crate::engine::{Grain, Wiring};
+use crate::explain::Parts;
 use crate::explain::steps::Task;
 use crate::model::{ConstraintId, Excerpt, ValueSet, VarId};
 use crate::oracle::Oracle;
+use crate::question::Options;
 
 pub enum Verdict {
     Solution(Vec<i64>),
@@ -51,13 +53,7 @@ pub fn nearest_first(task: &Task<'_>, wiring: &Wiring) -> Vec<ConstraintId> {
 
 /// Decides these constraints under the question, within so much work. They are taken on in batches, so that a conflict
 /// stays near the front of the list, and the rest may never be encoded.
-pub fn find(
-    task: &Task<'_>,
-    oracle: &mut Oracle,
-    mut waiting: Vec<ConstraintId>,
-    work: u64,
-    rng: &mut Rng,
-) -> Result<Verdict, Halt> {
+fn decide(task: &Task<'_>, oracle: &mut Oracle, mut waiting: Vec<ConstraintId>, work: u64) -> Result<Verdict, Halt> {
     let question = question(oracle, &task.start, task.asked());
     let is_small = waiting.len() <= FIRST_NEIGHBOURHOOD;
     let mut taken = Vec::new();
@@ -82,7 +78,42 @@ pub fn find(
         }
     };
     let selected = taken.into_iter().zip(selectors);
-    let core = selected.filter(|&(_, selector)| oracle.sat().failed(selector)).map(|(id, _)| id).collect_vec();
+    Ok(Verdict::Conflict(selected.filter(|&(_, selector)| oracle.sat().failed(selector)).map(|(id, _)| id).collect()))
+}
+
+/// Some of `first` and of `others`, which are in order, that have no solution under the question. Those of `first` and
+/// those near the question are preferred. `None` if there is a solution.
+pub fn core_among(
+    parts: &mut Parts,
+    options: &Options,
+    mut first: Vec<ConstraintId>,
+    others: &[ConstraintId],
+) -> Result<Option<Vec<ConstraintId>>, Halt> {
+    let task = Task::new(parts.model.clone(), options)?;
+    if others.len() <= FIRST_NEIGHBOURHOOD {
+        first.extend(others);
+    } else {
+        let nearest = nearest_first(&task, &parts.network(Grain::Constraint).wiring);
+        first.extend(nearest.into_iter().filter(|id| others.binary_search(id).is_ok()));
+    }
+    Ok(match decide(&task, task.oracle(parts), first, u64::MAX)? {
+        Verdict::Conflict(core) => Some(core.into_iter().sorted_unstable().collect()),
+        Verdict::Solution(_) => None,
+    })
+}
+
+/// As [`decide`], and a conflict is then made minimal.
+pub fn find(
+    task: &Task<'_>,
+    oracle: &mut Oracle,
+    constraints: Vec<ConstraintId>,
+    work: u64,
+    rng: &mut Rng,
+) -> Result<Verdict, Halt> {
+    let core = match decide(task, oracle, constraints, work)? {
+        Verdict::Conflict(core) => core,
+        solution => return Ok(solution),
+    };
     match minimised(task, core.clone(), work, rng) {
         Err(Halt::Stopped) => Ok(Verdict::Conflict(core)),
         minimal => minimal.map(Verdict::Conflict),

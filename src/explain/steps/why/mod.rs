@@ -11,17 +11,18 @@ mod merit;
 mod trees;
 
 use self::best::Best;
+pub use self::conflict::core_among;
 use self::ground::Ground;
 use self::trees::Trees;
 use super::auto::{self, Ambition};
 use super::suppose::Propagated;
-use super::{Task, facts};
+use super::{Task, facts, remark_on};
 use crate::answer::{Inference, Reasoning, Rule, StepStatus};
 use crate::base::limits::Halt;
 use crate::engine::Grain;
 use crate::explain::Parts;
 use crate::explain::steps::count::Counter;
-use crate::model::{Excerpt, Relation};
+use crate::model::{ConstraintId, Excerpt, Relation};
 use crate::{Error, Options};
 
 /// The share of the time left that trees get before steps of several constraints are tried, and that those get then.
@@ -44,8 +45,19 @@ pub fn why(parts: &mut Parts, options: &Options) -> Result<Reasoning, Error> {
     let mut best = Best::new(&task);
     match explain(&task, parts, &mut best).and_then(|()| recount(&task, &mut best)) {
         Ok(()) | Err(Halt::Stopped) => Ok(best.answer),
-        Err(Halt::Failed(error)) => Ok(Reasoning { remark: Some(task.remark_on(error)?), ..best.answer }),
+        Err(Halt::Failed(error)) => Ok(Reasoning { remark: Some(remark_on(error, &task.start)?), ..best.answer }),
     }
+}
+
+/// As [`why`], from only these constraints, which are in order. If the goal is not explained, the answer means nothing.
+pub fn why_among(parts: &mut Parts, options: &Options, constraints: &[ConstraintId]) -> Result<Reasoning, Error> {
+    if constraints.len() == parts.model.constraints().len() {
+        return why(parts, options);
+    }
+    let excerpt = Excerpt::with_all_variables(&parts.model, constraints.to_vec());
+    let mut reasoning = why(&mut Parts::new(excerpt.model.clone()), options)?;
+    ground::lift(&mut reasoning.steps, &excerpt);
+    Ok(Reasoning { model: parts.model.clone(), optimal: false, ..reasoning })
 }
 
 fn explain(task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {

@@ -55,6 +55,9 @@ fn check(model: &Model, domains: &[ValueSet], count: &Inference) -> Result<(), S
         optimal: false,
         solution: None,
         remark: None,
+        blamed: None,
+        repair: None,
+        better: None,
     };
     crate::check(&reasoning).map(drop).map_err(|error| error.to_string())
 }

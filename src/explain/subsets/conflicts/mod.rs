@@ -1,0 +1,162 @@
+//! Minimal conflicts: any, or the lightest first. See docs/repairs.md.
+
+mod lightest;
+mod refutation;
+mod rotation;
+mod seeds;
+mod shrink;
+
+use self::lightest::Lightest;
+use self::seeds::Seeds;
+use self::shrink::Shrunk;
+pub use self::shrink::shrink;
+use super::decide::{Core, Decider, Verdict};
+use super::encoding::Encoding;
+use super::{Problem, Record};
+use crate::answer::{Conflict, Satisfiability};
+use crate::base::limits::Halt;
+use crate::explain::Parts;
+use crate::oracle::Oracle;
+
+/// The share of the time for the first conflict, if it is yet to be explained or bettered.
+const FIRST_SHARE: f64 = 0.6;
+
+/// Records as many conflicts as the options ask for.
+pub fn list(
+    problem: &Problem<'_>,
+    oracle: &mut Oracle,
+    parts: &mut Parts,
+    record: &mut Record<'_>,
+) -> Result<(), Halt> {
+    let listing = &problem.options.listing;
+    let mut decider = Decider::new(Encoding::new(problem, oracle));
+    let core = match decider.decide(&Vec::from_iter(0..problem.soft.len()))? {
+        Verdict::Solution(values) => return record.solution(values),
+        Verdict::Core(core) => core,
+    };
+    record.answer.status = Satisfiability::Unsatisfiable;
+    if listing.with_why {
+        decider.encoding.oracle.stop_on(&problem.stop.share(FIRST_SHARE));
+    }
+    let first = shrink(&mut decider, core)?;
+    decider.encoding.oracle.stop_on(&problem.stop);
+    let mut lister = Lister { problem, parts, record };
+    match first.witnesses {
+        None => lister.add(first),
+        Some(_) if first.core.places.is_empty() => lister.add(first),
+        Some(_) if listing.smallest => lister.add_lightest(&mut decider, first),
+        Some(_) => lister.add_any(&mut decider, first),
+    }
+}
+
+/// Records that the hard part alone has no solution, which the caller knows.
+pub fn record_empty(
+    problem: &Problem<'_>,
+    count: Option<Core>,
+    parts: &mut Parts,
+    record: &mut Record<'_>,
+) -> Result<(), Halt> {
+    let core = count.unwrap_or(Core { places: Vec::new(), count: None });
+    record.answer.status = Satisfiability::Unsatisfiable;
+    Lister { problem, parts, record }.add(Shrunk { core, witnesses: Some(Vec::new()) })
+}
+
+struct Lister<'a, 'r> {
+    problem: &'a Problem<'a>,
+    parts: &'a mut Parts,
+    record: &'a mut Record<'r>,
+}
+
+impl Lister<'_, '_> {
+    fn wanted(&self) -> usize {
+        self.problem.options.listing.most.saturating_sub(self.record.answer.conflicts.len())
+    }
+
+    fn add(&mut self, Shrunk { core, witnesses }: Shrunk) -> Result<(), Halt> {
+        let problem = self.problem;
+        let share = if self.wanted() > 1 { 0.2 } else { 1.0 };
+        let readable = match problem.options.listing.with_why {
+            true => refutation::readable(problem, &core, self.parts, share)?,
+            false => None,
+        };
+        let is_explained = readable.is_some();
+        let refutation = readable.map_or_else(|| refutation::plain(problem, &core, self.parts), Ok)?;
+        let subset = problem.subset(&core.places, witnesses.is_some());
+        self.record.conflict(Conflict {
+            subset,
+            refutation,
+            is_explained,
+            witnesses: witnesses.unwrap_or_default(),
+        })?;
+        if core.places.is_empty() {
+            self.record.answer.complete = true;
+            self.record.answer.optimal = self.record.answer.family == crate::Family::Conflicts;
+        }
+        Ok(())
+    }
+
+    /// Shrinks a further core. One that is not proved minimal in time is not worth listing.
+    fn shrunk(decider: &mut Decider<'_>, core: Core) -> Result<Shrunk, Halt> {
+        Some(shrink(decider, core)?).filter(|shrunk| shrunk.witnesses.is_some()).ok_or(Halt::Stopped)
+    }
+
+    fn add_any(&mut self, decider: &mut Decider<'_>, first: Shrunk) -> Result<(), Halt> {
+        let problem = self.problem;
+        let places = first.core.places.clone();
+        self.add(first)?;
+        if self.wanted() == 0 {
+            return Ok(());
+        }
+        let mut seeds = Seeds::new(problem.soft.len(), &problem.stop);
+        seeds.add_conflict(&places);
+        while let Some(seed) = seeds.next()? {
+            match decider.decide(&seed)? {
+                Verdict::Solution(_) => {
+                    let is_left_out = |place: &usize| seed.binary_search(place).is_err();
+                    seeds.add_correction(&Vec::from_iter((0..problem.soft.len()).filter(is_left_out)));
+                }
+                Verdict::Core(core) => {
+                    let next = Self::shrunk(decider, core)?;
+                    seeds.add_conflict(&next.core.places);
+                    self.add(next)?;
+                    if self.wanted() == 0 {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+        let answer = &mut self.record.answer;
+        answer.complete = true;
+        answer.lower_bound = answer.conflicts.iter().map(|conflict| conflict.subset.cost).min().unwrap_or(0);
+        answer.optimal = answer.conflicts[0].subset.cost == answer.lower_bound;
+        Ok(())
+    }
+
+    /// `any` is the conflict to beat, and the answer if time runs out.
+    fn add_lightest(&mut self, decider: &mut Decider<'_>, any: Shrunk) -> Result<(), Halt> {
+        let problem = self.problem;
+        let mut lightest = Lightest::new(problem);
+        let lighter = lightest.next(decider, problem.cost(&any.core.places));
+        let mut next = match lighter.and_then(|core| core.map(|core| Self::shrunk(decider, core)).transpose()) {
+            Ok(lighter) => lighter.unwrap_or(any),
+            Err(Halt::Stopped) => {
+                self.record.answer.lower_bound = lightest.lower_bound().min(problem.cost(&any.core.places));
+                return self.add(any);
+            }
+            Err(failure) => return Err(failure),
+        };
+        let (answer, least) = (&mut self.record.answer, problem.cost(&next.core.places));
+        (answer.optimal, answer.lower_bound) = (true, least);
+        loop {
+            lightest.rule_out(&next.core.places);
+            self.add(next)?;
+            if self.wanted() == 0 {
+                return Ok(());
+            }
+            let Some(core) = lightest.next(decider, u64::MAX)? else { break };
+            next = Self::shrunk(decider, core)?;
+        }
+        self.record.answer.complete = true;
+        Ok(())
+    }
+}

@@ -1,0 +1,68 @@
+//! The steps by which the checker, or a reader, sees that a conflict has no solution.
+
+use hashbrown::HashSet;
+use itertools::Itertools;
+
+use crate::Error;
+use crate::answer::{Deduction, Fact, Inference, StepStatus};
+use crate::base::limits::Halt;
+use crate::explain::Parts;
+use crate::explain::steps::{core_among, why_among};
+use crate::explain::subsets::Problem;
+use crate::explain::subsets::decide::Core;
+use crate::model::{ConstraintId, VarId};
+use crate::question::{Options, Question};
+
+/// The core's count, or one step with its members and the hard constraints that they need.
+pub fn plain(problem: &Problem<'_>, core: &Core, parts: &mut Parts) -> Result<Vec<Inference>, Error> {
+    if let Some(count) = &core.count {
+        return Ok(vec![count.clone()]);
+    }
+    let whole = problem.hardened(&core.places);
+    let members = problem.subset(&core.places, false).constraints;
+    let constraints = if whole.has_empty_domain() {
+        Vec::new()
+    } else if problem.hard.is_empty() {
+        members
+    } else {
+        match core_among(parts, &options_of(&whole, 0.5), members, &problem.hard) {
+            Ok(Some(constraints)) => constraints,
+            Ok(None) | Err(Halt::Stopped) => whole.hard.clone(),
+            Err(Halt::Failed(error)) => return Err(error),
+        }
+    };
+    let because = premises(&whole, &constraints);
+    Ok(vec![Deduction::new(constraints, because, []).into()])
+}
+
+/// The steps that `why` gives, if it finds any within this share of the time.
+pub fn readable(
+    problem: &Problem<'_>,
+    core: &Core,
+    parts: &mut Parts,
+    share: f64,
+) -> Result<Option<Vec<Inference>>, Error> {
+    let whole = problem.hardened(&core.places);
+    let reasoning = why_among(parts, &options_of(&whole, share), &whole.hard)?;
+    Ok((reasoning.status == StepStatus::Explained).then_some(reasoning.steps))
+}
+
+/// Asks why a problem with nothing soft has no solution.
+fn options_of(whole: &Problem<'_>, share: f64) -> Options {
+    let mut options = whole.options.until(&whole.stop.share(share)).unobserved();
+    options.question = Question { assumptions: whole.given.clone(), ..Question::default() };
+    options
+}
+
+/// What the assumptions say of the variables of these constraints, and of any whose domain they empty.
+fn premises(whole: &Problem<'_>, constraints: &[ConstraintId]) -> Vec<Fact> {
+    let model = &whole.model;
+    let scope: HashSet<VarId> = constraints.iter().flat_map(|&id| model[id].scope()).copied().collect();
+    let assumed = whole.given.iter().map(|assumption| assumption.variable).unique();
+    let relevant = assumed.filter(|variable| scope.contains(variable) || whole.start[variable.index()].is_empty());
+    let lost = |variable: VarId| Fact {
+        variable,
+        removed: model[variable].domain().difference(&whole.start[variable.index()]),
+    };
+    relevant.map(lost).filter(|fact| !fact.removed.is_empty()).collect()
+}
