@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wipeout::{Cancel, Format, Session, Style};
+use wipeout::{Cancel, Document, Format, Session, Style};
 
 use crate::interrupt::interruptible;
 
@@ -41,7 +41,9 @@ impl Model {
 
     #[staticmethod]
     fn read(py: Python<'_>, path: PathBuf, data: Vec<PathBuf>) -> PyResult<Self> {
-        interruptible(py, &Cancel::new(), move || wipeout::Model::read_with_data(path, &data)).map(Self::from)
+        let cancel = Cancel::new();
+        let switch = cancel.clone();
+        interruptible(py, &cancel, move || Document::read(path)?.cancel_on(&switch).into_model(&data)).map(Self::from)
     }
 
     fn warnings(&self) -> &[String] {

@@ -32,6 +32,9 @@ pub enum Error {
     /// An assumption, goal or method does not fit the model.
     #[error("{0}")]
     Request(String),
+    /// A limit was reached, or the run was cancelled, before there was a model to ask about.
+    #[error("{0}")]
+    Limit(String),
     /// A saved answer contradicts itself, or is not about this model.
     #[error("the answer does not fit: {0}")]
     Mismatch(String),

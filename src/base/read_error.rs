@@ -26,6 +26,10 @@ impl ReadError {
         Self { line, ..self }
     }
 
+    pub fn line(&self) -> Option<u32> {
+        self.line
+    }
+
     /// The cause and its line, for a fault that does not end the reading.
     pub fn into_reason(self) -> String {
         match self.line {

@@ -34,7 +34,7 @@ pub(super) fn values(model: &Model, variable: VarId, values: &ValueSet) -> Strin
 /// `x = 1, y = 2`, beginning with `first`.
 pub(super) fn witness(model: &Model, first: VarId, witness: &Witness) -> String {
     let in_order = witness.iter().sorted_by_key(|&&(variable, _)| variable != first);
-    shorten(in_order.map(|&(x, value)| format!("{} = {}", model[x].name(), model[x].value_text(value))).join(", "))
+    shorten(in_order.map(|&(x, value)| format!("{} = {}", model[x].shown(), model[x].value_text(value))).join(", "))
 }
 
 fn shorten(text: String) -> String {

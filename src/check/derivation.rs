@@ -97,7 +97,7 @@ pub(super) fn check_citations(model: &Model, step: &Deduction, shown: &Domains) 
 }
 
 pub(super) fn words(model: &Model, fact: &Fact) -> String {
-    format!("{} from {}", cite::values(model, fact.variable, &fact.removed), model[fact.variable].name())
+    format!("{} from {}", cite::values(model, fact.variable, &fact.removed), model[fact.variable].shown())
 }
 
 pub(super) fn check_inference(
@@ -194,7 +194,7 @@ pub(super) fn check_solution(
             allowed.contains(value),
             Fault::WrongSolution,
             "in the solution, {} may not be {value}",
-            model[variable].name()
+            model[variable].shown()
         );
     }
     for constraint in model.constraints().filter(|&id| is_kept(id)) {

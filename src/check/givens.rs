@@ -38,7 +38,7 @@ impl<'a> Givens<'a> {
             Source::Assumption(assumption) => assumption.text(model),
             Source::Constraint(constraint) => cite::constraint(model, constraint),
         };
-        let fact = || format!("{} for {}", cite::values(model, variable, removed), model[variable].name());
+        let fact = || format!("{} for {}", cite::values(model, variable, removed), model[variable].shown());
         let rules_out = match given.source {
             Source::Assumption(assumption) => {
                 cite::known_variable(model, assumption.variable)?;

@@ -65,7 +65,7 @@ impl<'a> Replay<'a> {
         let Step { variable, constraint, ref removed, ref needed, ref remaining, .. } = *step;
         cite::known_variable(self.model, variable)?;
         cite::known_constraint(self.model, constraint)?;
-        let name = || self.model[variable].name();
+        let name = || self.model[variable].shown();
         let text = |values: &ValueSet| cite::values(self.model, variable, values);
         let domain = &self.current[variable];
         ensure!(
@@ -113,7 +113,7 @@ impl<'a> Replay<'a> {
                 Fault::UnfoundedReason,
                 "no listed given, and no needed part of an earlier step, removes {} from {}",
                 cite::values(model, fact.variable, &shown.intersection(&fact.removed)),
-                model[fact.variable].name()
+                model[fact.variable].shown()
             );
         }
         let support = self.declared.briefly(|domains| {
@@ -130,7 +130,7 @@ impl<'a> Replay<'a> {
 
     fn check_removal(&mut self, step: &Step, values: &ValueSet) -> Result<(), CheckError> {
         find_support(self.model, step, values, &mut self.current, &mut self.effort)?.map_or(Ok(()), |support| {
-            let name = self.model[step.variable].name();
+            let name = self.model[step.variable].shown();
             let message = format!("{name} loses a value that has a support: {}", self.allows(step, &support));
             Err(Fault::SupportedValue.error(message))
         })
@@ -145,7 +145,7 @@ impl<'a> Replay<'a> {
         kept.map_or(Ok(()), |value| {
             Err(Fault::UnsupportedValue.error(format!(
                 "{} keeps {}, which has no support in {}",
-                variable.name(),
+                variable.shown(),
                 variable.value_text(value),
                 cite::constraint(self.model, step.constraint)
             )))
@@ -169,7 +169,7 @@ impl<'a> Replay<'a> {
                     shown(variable).is_empty(),
                     Fault::WrongConclusion,
                     "{} is not wiped out: the listed givens and the needed removals leave {}",
-                    model[variable].name(),
+                    model[variable].shown(),
                     cite::values(model, variable, shown(variable))
                 );
             }
@@ -177,7 +177,7 @@ impl<'a> Replay<'a> {
                 !shown(variable).contains(saturate(value.into())),
                 Fault::WrongConclusion,
                 "the listed givens and the needed removals leave {} = {} possible",
-                model[variable].name(),
+                model[variable].shown(),
                 model[variable].value_text(value)
             ),
             (Some(Conclusion::Removed), Goal::WipeOut) => {
@@ -212,7 +212,7 @@ fn find_support(
             "whether {} rules out {} for {}",
             cite::constraint(model, step.constraint),
             cite::values(model, step.variable, values),
-            model[step.variable].name()
+            model[step.variable].shown()
         ))
     })
 }

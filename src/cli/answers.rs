@@ -52,7 +52,7 @@ pub struct Explain {
 
 impl Explain {
     pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
-        let model = self.files.read()?;
+        let model = self.limits.read(&self.files, start)?;
         let explanation = self.limits.watch(start, |options| {
             let options = self.question.add_to(self.counting.add_to(options).method(self.method), &model)?;
             // This session ends before the check begins, which keeps the peak of memory low.
@@ -115,7 +115,7 @@ pub struct Steps {
 impl Steps {
     pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
         self.note_unused_flags();
-        let model = self.files.read()?;
+        let model = self.limits.read(&self.files, start)?;
         let derivation = self.limits.watch(start, |options| {
             let mut options = options
                 .step_method(self.method)

@@ -61,7 +61,7 @@ pub struct Diagnose {
 
 impl Diagnose {
     pub fn run(&self, family: Family, start: Instant, own: impl FnOnce(Options) -> Options) -> Result<Exit, Failure> {
-        let model = self.files.read()?;
+        let model = self.limits.read(&self.files, start)?;
         let style = Style::from(self.format).all(self.full).unfold(self.unfold).colour(self.output.wants_colour());
         // A file is replaced only once it is whole, so only text on the screen is written as it is found.
         let mut bulletin = (self.format == Format::Text && self.output.is_standard()).then(|| Bulletin::new(style));

@@ -3,6 +3,8 @@
 mod answers;
 mod diagnose;
 mod lab;
+mod memory;
+mod minizinc;
 mod output;
 mod run;
 mod why;
@@ -62,6 +64,9 @@ enum Command {
     /// Test a reduction's claim, on one input or on generated ones
     #[command(after_help = "Example:\n  wipeout validate dominating-star --random 1000 --size 20")]
     Validate(lab::Validate),
+    /// Act as a MiniZinc solver, or write the configuration that lets MiniZinc and its IDE choose it
+    #[command(after_help = "Example:\n  wipeout minizinc --install\n  minizinc --solver wipeout model.mzn data.dzn")]
+    Minizinc(minizinc::Solver),
     /// Write a shell's completion script
     #[command(after_help = "Example:\n  source <(wipeout completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -115,6 +120,7 @@ fn main() -> ExitCode {
         Command::Repair(repair) => repair.run(Family::Repairs, start, |options| options),
         Command::Explain(explain) => explain.run(start),
         Command::Steps(steps) => steps.run(start),
+        Command::Minizinc(solver) => solver.run(start),
         Command::Show(show) => show.run(),
         Command::Check(check) => check.run(),
         Command::Completions { shell } => {
@@ -131,6 +137,7 @@ fn main() -> ExitCode {
         tell("error", &failure.to_string());
         match failure {
             Failure::Library(Error::Check(error)) if error.is_undecided() => Exit::Limit,
+            Failure::Library(Error::Limit(_)) => Exit::Limit,
             Failure::Library(Error::Check(_) | Error::Mismatch(_)) => Exit::Nothing,
             _ => Exit::BadInput,
         }

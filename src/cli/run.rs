@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use wipeout::{Answer, Assumption, Cancel, Comparison, Document, Model, Options, Progress};
 
-use crate::{Failure, tell};
+use crate::{Failure, memory, tell};
 
 #[derive(clap::Args)]
 pub struct ModelFiles {
@@ -43,11 +43,15 @@ fn is_stream(path: &Path) -> bool {
 }
 
 pub fn read_model(document: Document, data: &[PathBuf]) -> Result<Model, Failure> {
-    let model = document.into_model(data)?;
+    // Ctrl-C ends the process at once, unless there is a compiler to stop and its files to remove.
+    let document = if document.needs_compiler(data) { document.cancel_on(&cancel_on_interrupt()) } else { document };
+    Ok(document.into_model(data).inspect(tell_warnings)?)
+}
+
+fn tell_warnings(model: &Model) {
     for warning in model.warnings() {
         tell("note", warning);
     }
-    Ok(model)
 }
 
 #[derive(clap::Args)]
@@ -61,9 +65,10 @@ pub struct AnswerFiles {
 }
 
 impl AnswerFiles {
-    /// Data may be JSON too, but a model never is, so the first file tells the order.
+    /// Data may be JSON too, and so may FlatZinc, but neither is an answer. So the first file tells the order.
     pub fn read(&self) -> Result<Answer, Failure> {
-        let is_json = |document: &Document| document.text().trim_start().starts_with('{');
+        let is_json =
+            |document: &Document| document.text().trim_start().starts_with('{') && !document.is_flatzinc_json();
         let first = Document::read(&self.first)?;
         let (model, data, answer) = match &self.rest[..] {
             [model, data @ ..] if is_json(&first) => (Document::read(model)?, data, first),
@@ -170,6 +175,9 @@ pub struct Limits {
     /// Wall time for each search; at the limit, or on Ctrl-C, the best answer so far is given
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     pub time_limit: Duration,
+    /// Stop as at the time limit once so much memory is in use [default: 70% of what the system allows]
+    #[arg(long, value_name = "MB")]
+    memory_limit: Option<u32>,
     /// Threads for the search [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<std::num::NonZeroUsize>,
@@ -190,7 +198,25 @@ impl Limits {
     /// Options with a time limit for each call. From here on, Ctrl-C cancels them.
     pub fn options(&self) -> Options {
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
-        Options::new().time_limit(self.time_limit).threads(threads).seed(self.seed).cancel_on(&cancel_on_interrupt())
+        Options::new().time_limit(self.time_limit).threads(threads).seed(self.seed).cancel_on(&self.switch())
+    }
+
+    /// What Ctrl-C and the memory limit throw.
+    fn switch(&self) -> Cancel {
+        static WATCH: std::sync::Once = std::sync::Once::new();
+        let cancel = cancel_on_interrupt();
+        WATCH.call_once(|| memory::watch(self.memory_limit.map(|megabytes| u64::from(megabytes) * 1_000_000), &cancel));
+        cancel
+    }
+
+    /// Reads a model, within the limits of a run that began at `start`.
+    pub fn read(&self, files: &ModelFiles, start: Instant) -> Result<Model, Failure> {
+        self.read_quietly(files, start).inspect(tell_warnings)
+    }
+
+    pub fn read_quietly(&self, files: &ModelFiles, start: Instant) -> Result<Model, Failure> {
+        let document = Document::read(&files.model)?.deadline(start + self.time_limit).cancel_on(&self.switch());
+        Ok(document.into_model(&files.data)?)
     }
 
     /// Runs one search, whose time began at `start`, under a progress line.

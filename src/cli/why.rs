@@ -6,7 +6,7 @@ use wipeout::Answer;
 
 use crate::answers::Rendering;
 use crate::run::{Limits, ModelFiles, Question, Softness};
-use crate::{Exit, Failure};
+use crate::{Exit, Failure, tell};
 
 #[derive(clap::Args)]
 pub struct Why {
@@ -33,7 +33,11 @@ pub struct Why {
 
 impl Why {
     pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
-        let model = self.files.read()?;
+        let model = self.limits.read_quietly(&self.files, start)?;
+        let is_outdated = |warning: &&String| self.better.is_some() && warning.starts_with("the objective");
+        for warning in model.warnings().iter().filter(|warning| !is_outdated(warning)) {
+            tell("note", warning);
+        }
         let reasoning = self.limits.watch(start, |options| {
             let options = self.softness.add_to(options).blocks(self.blocks).closing_repair(!self.no_repair);
             let options = match self.better {

@@ -182,6 +182,11 @@ impl Wiring {
     }
 
     #[inline]
+    pub fn constraint_of(&self, bundle: BundleId) -> ConstraintId {
+        self.bundles[bundle.index()].constraint
+    }
+
+    #[inline]
     pub fn bundles_of(&self, arc: ArcId) -> impl Iterator<Item = BundleId> + use<> {
         let place = self.arcs[arc.index()];
         (place.first_bundle..place.first_bundle + place.bundles).map(BundleId)

@@ -1,9 +1,11 @@
 //! A file that is read before its kind is known.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use super::read_model;
+use super::{Language, flatzinc, read_model, recognise};
 use crate::base::input::read_text;
+use crate::base::limits::{Cancel, Stop};
 use crate::{Error, Model};
 
 /// The text of a file. A pipe can be read only once, so this lets a program see what it holds before parsing it.
@@ -13,6 +15,8 @@ pub struct Document {
     text: String,
     /// Where the files that it names are looked for.
     pub(crate) folder: PathBuf,
+    /// When a compiler is stopped.
+    stop: Stop,
 }
 
 impl Document {
@@ -25,7 +29,7 @@ impl Document {
         let (name, text) = read_text(path)?;
         // A pipe has no folder of its own, and takes the current one.
         let folder = path.parent().filter(|_| path.is_file()).unwrap_or(Path::new(""));
-        Ok(Self { name, text, folder: folder.to_owned() })
+        Ok(Self { name, text, folder: folder.to_owned(), stop: Stop::default() })
     }
 
     /// The name by which messages cite it.
@@ -38,11 +42,33 @@ impl Document {
         &self.text
     }
 
+    /// Stops the MiniZinc compiler at this instant, with [`Error::Limit`].
+    #[must_use]
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Self { stop: self.stop.or_at(Some(deadline)), ..self }
+    }
+
+    /// Stops the MiniZinc compiler when `cancel` is thrown, with [`Error::Limit`].
+    #[must_use]
+    pub fn cancel_on(self, cancel: &Cancel) -> Self {
+        Self { stop: self.stop.or_on(cancel), ..self }
+    }
+
+    /// Whether reading it, with these data files, runs the MiniZinc compiler.
+    pub fn needs_compiler(&self, data: &[PathBuf]) -> bool {
+        matches!(recognise(&self.name, &self.text, !data.is_empty()), Ok(Language::MiniZinc))
+    }
+
+    /// Whether it is FlatZinc in its JSON form, and so a model although it is JSON.
+    pub fn is_flatzinc_json(&self) -> bool {
+        flatzinc::is_json(&self.text)
+    }
+
     /// The model in it.
     ///
     /// # Errors
     /// As [`Model::read_with_data`].
     pub fn into_model(self, data: &[PathBuf]) -> Result<Model, Error> {
-        read_model(&self.name, self.text, &self.folder, data)
+        read_model(&self.name, self.text, &self.folder, data, &self.stop)
     }
 }

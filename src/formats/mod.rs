@@ -5,6 +5,7 @@ mod document;
 mod flatzinc;
 mod limits;
 mod minizinc;
+mod reify;
 #[cfg(test)]
 mod tests;
 mod xcsp3;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 pub use self::document::Document;
 use self::limits::Budget;
 use crate::base::input;
+use crate::base::limits::Stop;
 use crate::base::read_error::{Parsed, ReadError, refuse};
 use crate::{Error, Model};
 
@@ -49,7 +51,7 @@ impl Model {
     /// If the text is malformed, or uses something that is not supported.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         let text = input::tidy(text.to_owned()).map_err(|fault| fault.in_file(name))?;
-        read_model(name, text, Path::new(""), &[])
+        read_model(name, text, Path::new(""), &[], &Stop::default())
     }
 }
 
@@ -65,6 +67,7 @@ fn recognise(name: &str, text: &str, has_data: bool) -> Parsed<Language> {
     Ok(match text.trim_start() {
         "" => refuse!("the file is empty"),
         start if start.starts_with('<') => Language::Xcsp3,
+        _ if flatzinc::is_json(text) => Language::FlatZinc,
         _ if input::has_extension(name, "mzn") => Language::MiniZinc,
         _ if input::has_extension(name, "fzn") => Language::FlatZinc,
         _ if input::has_extension(name, "dzn") => refuse!("this is a data file; give the model first"),
@@ -85,11 +88,11 @@ fn is_flatzinc(text: &str) -> bool {
 }
 
 /// Reads tidy text. `home` is the folder from which it may include files.
-fn read_model(name: &str, text: String, home: &Path, data: &[PathBuf]) -> Result<Model, Error> {
+fn read_model(name: &str, text: String, home: &Path, data: &[PathBuf], stop: &Stop) -> Result<Model, Error> {
     let model = match recognise(name, &text, !data.is_empty()).map_err(|fault| fault.in_file(name))? {
         Language::MiniZinc => {
             let may_be_cut = !input::has_extension(name, "mzn") && is_flatzinc(&format!("{text}\nsolve satisfy;"));
-            let mut model = minizinc::read(name, text, home, data)?;
+            let mut model = minizinc::read(name, text, home, data, stop)?;
             let warning = "there is no solve item, so this was read as MiniZinc; as FlatZinc it would be cut short";
             model.origin_mut().warnings.extend(may_be_cut.then(|| warning.into()));
             return Ok(model);

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{INFINITY, Model, ValueSet, VarId};
+use super::{INFINITY, Model, Sort, ValueSet, VarId};
 use crate::Error;
 
 /// How an [`Assumption`] compares a variable with a value.
@@ -74,12 +74,15 @@ impl Assumption {
         Self { variable, comparison, value }
     }
 
-    /// Reads text such as `x[2][3]=5`, `colour != red` or `7=true`.
+    /// Reads text such as `x[2][3]=5`, `colour != red` or `7=true`. A Boolean by itself is true.
     ///
     /// # Errors
     /// If it is not a variable of the model, a comparison and a value.
     pub fn parse(model: &Model, text: &str) -> Result<Self, Error> {
         let fail = |cause: String| Error::Request(format!("cannot read '{text}': {cause}"));
+        if let Some(variable) = model.find_variable(text.trim()).filter(|&named| model[named].sort == Sort::Boolean) {
+            return Ok(Self::new(variable, Comparison::Eq, 1));
+        }
         // A name may itself hold a comparison, and a value cannot: so split at the last one.
         let (name, comparison, value) = Comparison::SPELLINGS
             .iter()
@@ -116,7 +119,11 @@ impl Assumption {
     /// The assumption in the model's names: `x ≥ 3`.
     pub fn text(&self, model: &Model) -> String {
         let variable = &model[self.variable];
-        format!("{} {} {}", variable.name(), self.comparison.symbol(), variable.value_text(self.value))
+        if let Some(value) = variable.domain().intersection(&self.allowed()).value().filter(|_| variable.is_membership)
+        {
+            return variable.truth_text(value == 1);
+        }
+        format!("{} {} {}", variable.shown(), self.comparison.symbol(), variable.value_text(self.value))
     }
 }
 
@@ -124,6 +131,6 @@ impl Assumption {
 fn suggestion(model: &Model, name: &str) -> String {
     let stem = |name: &str| name.split('[').next().unwrap_or_default().to_lowercase();
     let wanted = stem(name);
-    let similar = model.variables().map(|variable| model[variable].name()).find(|known| stem(known) == wanted);
+    let similar = model.variables().map(|variable| model[variable].shown()).find(|known| stem(known) == wanted);
     similar.map_or_else(String::new, |known| format!(" (it has '{known}')"))
 }

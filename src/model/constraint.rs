@@ -118,6 +118,8 @@ pub(crate) struct Wording {
     pub file: Option<Arc<str>>,
     /// The source text, which takes precedence over `notation`.
     pub text: Option<String>,
+    /// What follows the text and is never abridged, such as `, with d[2] = 7`.
+    pub aside: Option<String>,
     pub notation: Option<Notation>,
     /// Members of one block share one allocation.
     pub block: Option<Arc<Block>>,
@@ -315,6 +317,10 @@ impl Constraint {
     /// Whether it is hard or soft; `None` if the model does not say.
     pub fn weight(&self) -> Option<Weight> {
         self.wording.as_ref()?.weight
+    }
+
+    pub(crate) fn aside(&self) -> &str {
+        self.wording.as_ref().and_then(|wording| wording.aside.as_deref()).unwrap_or_default()
     }
 
     pub(crate) fn own_id(&self) -> Option<&str> {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{
-    Argument, Condition, Constraint, ConstraintId, Expr, Model, Notation, Op, Relation, Sort, ValueSet, VarId,
+    Argument, Condition, Constraint, ConstraintId, Expr, Literal, Model, Notation, Op, Relation, Sort, ValueSet, VarId,
 };
 
 /// How tightly a form binds; an operand that binds less tightly than its place asks gets brackets.
@@ -22,10 +22,10 @@ enum Binding {
 impl Model {
     /// A constraint as the modeller would write it: `|blue - norwegian| = 1`.
     pub fn constraint_text(&self, constraint: ConstraintId) -> String {
-        self.text_of(&self[constraint])
+        self.text_of(&self[constraint]) + self[constraint].aside()
     }
 
-    /// The same for a constraint that need not be posted yet.
+    /// The same for a constraint that need not be posted yet, and without its aside.
     pub(crate) fn text_of(&self, constraint: &Constraint) -> String {
         let wording = constraint.wording.as_deref();
         match (wording.and_then(|w| w.text.as_ref()), wording.and_then(|w| w.notation.as_ref())) {
@@ -67,14 +67,17 @@ impl Model {
         let terms = || self.list(relation.terms());
         match relation {
             Relation::Clause(literals) if literals.is_empty() => "false".into(),
+            Relation::Clause(literals) if self.are_features(literals) && place == Binding::Anything => {
+                self.rule_text(literals)
+            }
             Relation::Clause(literals) => {
                 let mut text = String::new();
                 for literal in literals {
                     text += if text.is_empty() { "" } else { " ∨ " };
                     text += if literal.positive { "" } else { "¬" };
-                    text += self[literal.variable].name();
+                    text += &self.operand(&literal.variable.into(), Binding::Atom);
                 }
-                bracket(text, Binding::Connective, place)
+                bracket(text, if literals.len() == 1 { Binding::Prefix } else { Binding::Connective }, place)
             }
             Relation::Holds(Expr::Const(value)) => (*value != 0).to_string(),
             Relation::Holds(expr) => self.operand(expr, place),
@@ -97,10 +100,39 @@ impl Model {
         }
     }
 
+    fn are_features(&self, literals: &[Literal]) -> bool {
+        literals.iter().any(|literal| self[literal.variable].label().is_some() && !self[literal.variable].introduced)
+    }
+
+    /// A clause on named options as a configurator's rule: `A requires B or C`, `A excludes B`.
+    fn rule_text(&self, literals: &[Literal]) -> String {
+        let names = |positive: bool| {
+            let variables =
+                literals.iter().filter(|literal| literal.positive == positive).map(|literal| literal.variable);
+            variables.unique().map(|variable| self[variable].shown()).collect_vec()
+        };
+        let joined = |names: &[&str], word: &str| match names {
+            [most @ .., last] if !most.is_empty() => format!("{} {word} {last}", most.join(", ")),
+            _ => names.concat(),
+        };
+        let (chosen, needed) = (names(false), names(true));
+        match (&chosen[..], needed.is_empty()) {
+            ([], _) => format!("{} is required", joined(&needed, "or")),
+            ([only], true) => format!("{only} is not allowed"),
+            ([one, other], true) => format!("{one} excludes {other}"),
+            (_, true) => format!("{} cannot all be chosen", joined(&chosen, "and")),
+            ([only], false) => format!("{only} requires {}", joined(&needed, "or")),
+            (_, false) => format!("{} together require {}", joined(&chosen, "and"), joined(&needed, "or")),
+        }
+    }
+
     fn operand(&self, expr: &Expr, place: Binding) -> String {
         let (text, binding) = match expr {
             Expr::Const(value) => (value.to_string(), if *value < 0 { Binding::Prefix } else { Binding::Atom }),
-            Expr::Var(variable) => (self[*variable].name().to_owned(), Binding::Atom),
+            Expr::Var(variable) if self[*variable].is_membership => {
+                (self[*variable].shown().to_owned(), Binding::Comparison)
+            }
+            Expr::Var(variable) => (self[*variable].shown().to_owned(), Binding::Atom),
             Expr::In(operand, set) => (self.membership(operand, set), Binding::Comparison),
             Expr::Apply(op, operands) => self.application(*op, operands),
         };

@@ -38,7 +38,7 @@ impl Constraint {
         }
         changed.find_scope();
         if let Some(wording) = &mut changed.wording {
-            wording.text = None;
+            (wording.text, wording.aside) = (None, None);
             match wording.notation.as_mut().and_then(|notation| notation.condition.as_mut()) {
                 Some(Condition::Compare(_, Expr::Const(shown))) if *shown == from => *shown = to,
                 _ => wording.notation = None,

@@ -74,6 +74,8 @@ pub(crate) struct Origin {
     pub files: Vec<(Arc<str>, Arc<String>)>,
     /// What the reader wants the user to know, such as that it ignored an objective.
     pub warnings: Vec<String>,
+    /// Whether a compiler decided what the constraints are, and in which order.
+    pub is_compiled: bool,
 }
 
 impl Model {
@@ -113,10 +115,19 @@ impl Model {
         _ = Arc::make_mut(&mut self.variables).by_name.try_insert(name.into(), variable);
     }
 
-    /// Gives a variable a label, unless it has one.
-    pub(crate) fn label(&mut self, variable: VarId, label: &str) {
-        let variable = &mut Arc::make_mut(&mut self.variables).list[variable.index()];
-        variable.label.get_or_insert_with(|| Box::new(label.into()));
+    /// Gives a variable a label, by which it is shown and found, unless it has one. One that is taken gets the name too.
+    pub(crate) fn label(&mut self, id: VarId, label: &str) {
+        if self[id].label.is_some() || self[id].name == label {
+            return;
+        }
+        let is_taken = self.find_variable(label).is_some_and(|other| other != id);
+        let label = if is_taken { format!("{label}#{}", self[id].name) } else { label.to_owned() };
+        self.alias(&label, id);
+        self.variable_mut(id).label = Some(Box::new(label.into()));
+    }
+
+    pub(crate) fn variable_mut(&mut self, id: VarId) -> &mut Variable {
+        &mut Arc::make_mut(&mut self.variables).list[id.index()]
     }
 
     pub(crate) fn declare_array(&mut self, array: Array) {
@@ -176,7 +187,7 @@ impl Model {
         &self.variables.arrays
     }
 
-    /// The variable of this name.
+    /// The variable of this name or label.
     pub fn find_variable(&self, name: &str) -> Option<VarId> {
         self.variables.by_name.get(name).copied()
     }

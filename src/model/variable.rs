@@ -39,11 +39,21 @@ pub struct Variable {
     pub(crate) line: Option<u32>,
     /// A compiler made it up, and its name is the expression that it stands for.
     pub(crate) introduced: bool,
+    /// It says whether a set variable has an element, and is called `3 in team[1]`.
+    pub(crate) is_membership: bool,
 }
 
 impl Variable {
     pub(crate) fn new(name: impl Into<CompactString>, domain: ValueSet) -> Self {
-        Self { name: name.into(), label: None, domain, sort: Sort::Integer, line: None, introduced: false }
+        Self {
+            name: name.into(),
+            label: None,
+            domain,
+            sort: Sort::Integer,
+            line: None,
+            introduced: false,
+            is_membership: false,
+        }
     }
 
     /// The modeller's name for it, such as `x[2][3]`.
@@ -51,7 +61,12 @@ impl Variable {
         &self.name
     }
 
-    /// What a DIMACS comment such as `c 12 NAME` calls it.
+    /// What reports call it: its label if it has one, and else its name.
+    pub(crate) fn shown(&self) -> &str {
+        self.label().unwrap_or(&self.name)
+    }
+
+    /// What a DIMACS comment such as `c 12 NAME` calls it, or the expression that a compiler's variable stands for.
     pub fn label(&self) -> Option<&str> {
         self.label.as_deref().map(CompactString::as_str)
     }
@@ -69,6 +84,14 @@ impl Variable {
     /// Whether it is a Boolean that can be both true and false.
     pub(crate) fn is_truth(&self) -> bool {
         self.sort == Sort::Boolean && self.domain().len() == 2
+    }
+
+    /// That a Boolean is true, or false: `open is true`, `3 is not in team[1]`.
+    pub(crate) fn truth_text(&self, truth: bool) -> String {
+        match self.shown().split_once(" in ").filter(|_| self.is_membership) {
+            Some((element, set)) => format!("{element} is {}in {set}", if truth { "" } else { "not " }),
+            None => format!("{} is {truth}", self.shown()),
+        }
     }
 
     /// A value as the modeller writes it: a number, `true` or `false`, or a name.

@@ -73,8 +73,8 @@ impl Context<'_> {
         let values = match derived {
             [Fact { variable, removed }] if removed.len() <= FEW_VALUES => {
                 match (&self.model[*variable], removed.value()) {
-                    (variable, Some(value)) => format!("{} = {}", variable.name(), variable.value_text(value)),
-                    (variable, None) => format!("{} ∈ {}", variable.name(), variable.set_text(removed)),
+                    (variable, Some(value)) => format!("{} = {}", variable.shown(), variable.value_text(value)),
+                    (variable, None) => format!("{} ∈ {}", variable.shown(), variable.set_text(removed)),
                 }
             }
             _ => "a value that goes".into(),
@@ -105,7 +105,7 @@ impl Context<'_> {
         let target = self.variables.iter().position(|each| each == variable)?;
         let elsewhere = self.values_of((0..self.variables.len()).filter(|&at| at != target));
         let value = self.domains[target].difference(&elsewhere).value().filter(|&value| !removed.contains(value))?;
-        let (name, value) = (self.model[*variable].name(), self.model[*variable].value_text(value));
+        let (name, value) = (self.model[*variable].shown(), self.model[*variable].value_text(value));
         (elsewhere.len() == self.variables.len() as u64 - 1 && self.variables.len() > 2)
             .then(|| format!("one of them must be {value}, and only {name} can be"))
     }
@@ -130,7 +130,7 @@ impl Context<'_> {
             derived.iter().fold(narrowed, |all, fact| all.union(&fact.removed))
         };
         let members = within(&values);
-        let names = listed(members.iter().map(|&at| variable(at).name()));
+        let names = listed(members.iter().map(|&at| variable(at).shown()));
         let sample = variable(*members.first()?);
         let set = if sample.sort == Sort::Boolean { values.to_string() } else { sample.set_text(&values) };
         match ((members.len() as u64).cmp(&values.len()), values.value().map(|value| sample.value_text(value))) {

@@ -69,7 +69,7 @@ pub fn write_edges(needs: &[Cite], user: Cite, out: &mut impl Write) -> io::Resu
 pub fn write_network(model: &Model, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "graph network {{\n  {FONTS}\n  overlap=false; edge [fontsize=10];")?;
     for variable in model.variables() {
-        let lines = [model[variable].name().to_owned(), model[variable].set_text(model[variable].domain())];
+        let lines = [model[variable].shown().to_owned(), model[variable].set_text(model[variable].domain())];
         writeln!(out, "  v{} [label={}];", variable.index(), label(lines, MAX_LINE))?;
     }
     for id in model.constraints() {

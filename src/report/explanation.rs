@@ -32,7 +32,7 @@ impl<'a> Story<'a> {
             }
             (Status::Consistent, Goal::WhyNot(variable, value)) => format!(
                 "Propagation finds no conflict and does not rule out {} = {}. The value may still be impossible.",
-                model[variable].name(),
+                model[variable].shown(),
                 model[variable].value_text(value)
             ),
             (Status::Unknown, _) => "No answer within the limits.".into(),

@@ -2,6 +2,8 @@
 
 use hashbrown::HashMap;
 
+use itertools::Itertools;
+
 use super::phrase::{self, Statement};
 use crate::answer::Fact;
 use crate::model::{Model, ValueSet, VarId};
@@ -111,5 +113,20 @@ impl<'a> Ledger<'a> {
             _ => (quoted, whole),
         };
         Premise { fact: Fact { removed, ..*needed }, text, cites: cited.iter().map(|told| told.cite).collect() }
+    }
+}
+
+impl Cite {
+    /// `[g1, 2, 4–9]`, of citations in order.
+    pub fn runs(cites: &[Self]) -> String {
+        let is_next = |before: &Self, after: &Self| match (*before, *after) {
+            (Self::Given(before), Self::Given(after)) | (Self::Step(before), Self::Step(after)) => before + 1 == after,
+            _ => false,
+        };
+        let run = |run: &[Self]| match run {
+            [first, _, .., last] => format!("{}–{}", first.label(), last.label()),
+            _ => run.iter().map(|cite| cite.label()).join(", "),
+        };
+        format!("[{}]", cites.chunk_by(is_next).map(run).join(", "))
     }
 }

@@ -133,8 +133,13 @@ pub fn span(model: &Model, ids: &[ConstraintId], most: usize) -> Option<String> 
 
 /// A constraint as it was written, with a whole slice of an array as `x[0..2][4]`.
 pub fn constraint(model: &Model, id: ConstraintId) -> String {
-    let text = model.constraint_text(id);
-    let names = model[id].scope().iter().map(|&variable| model[variable].name()).collect_vec();
+    constraint_alone(model, id) + model[id].aside()
+}
+
+/// The same without its aside, to be abridged.
+pub fn constraint_alone(model: &Model, id: ConstraintId) -> String {
+    let text = model.text_of(&model[id]);
+    let names = model[id].scope().iter().map(|&variable| model[variable].shown()).collect_vec();
     match slice::of(&names) {
         Some(slice) => text.replace(&format!("({})", names.join(", ")), &format!("({slice})")),
         None => text,
@@ -153,7 +158,10 @@ pub fn origin(model: &Model, id: ConstraintId) -> Option<String> {
 
 /// A variable's name, fit to start a sentence: those of a CNF are bare numbers, like the steps.
 pub fn subject(variable: &Variable) -> Cow<'_, str> {
-    let name = variable.name();
+    let name = variable.shown();
+    if variable.is_membership {
+        return format!("({name})").into();
+    }
     if name.bytes().all(|byte| byte.is_ascii_digit()) { format!("variable {name}").into() } else { name.into() }
 }
 
@@ -182,6 +190,7 @@ pub fn statement(variable: &Variable, before: &ValueSet, removed: &ValueSet) -> 
     let between = ValueSet::range(low, high);
     let ordered = variable.sort == Sort::Integer;
     match (left.value(), removed.value()) {
+        (Some(only), _) if variable.is_membership => keeping(variable.truth_text(only == 1), &left),
         (Some(only), _) if variable.sort == Sort::Boolean => keeping(format!("{name} is {}", value(only)), &left),
         (Some(only), _) => keeping(format!("{name} = {}", value(only)), &left),
         (_, Some(lost)) if !is_range(variable) => losing(format!("{name} ≠ {}", value(lost))),

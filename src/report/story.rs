@@ -171,7 +171,7 @@ impl<'a> Story<'a> {
     pub fn possibility(&self, goal: Goal) -> String {
         let Goal::WhyNot(variable, value) = goal else { return "The model has a solution.".into() };
         let variable = &self.model[variable];
-        format!("{} can be {}: the model has such a solution.", variable.name(), variable.value_text(value))
+        format!("{} can be {}: the model has such a solution.", variable.shown(), variable.value_text(value))
     }
 
     /// Closes with the value of each variable that the modeller wrote.
@@ -179,7 +179,7 @@ impl<'a> Story<'a> {
         let model = self.model;
         let written = model.variables().filter(|&variable| !model[variable].introduced);
         let values = written.map(|variable| {
-            format!("{} = {}", model[variable].name(), model[variable].value_text(values[variable.index()]))
+            format!("{} = {}", model[variable].shown(), model[variable].value_text(values[variable.index()]))
         });
         self.remarks.extend(values.chunks(8).into_iter().map(|mut line| line.join(", ")));
     }

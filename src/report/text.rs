@@ -21,6 +21,8 @@ const MAX_TEXT: usize = 200;
 const MAX_PREMISE: usize = 60;
 /// Lines are broken at this width, where there is a good place.
 pub const WIDTH: usize = 100;
+/// More givens than this from one line are told once.
+const MAX_ALIKE: usize = 3;
 /// The most constraints that the opening lists.
 const MAX_LISTED: usize = 8;
 
@@ -64,7 +66,6 @@ impl Teller<'_> {
 
     /// A text and then where it is from, on the same line if there is room.
     fn sourced(&self, paint: Paint, text: String, origin: Option<String>, indent: usize) -> String {
-        let text = self.shortened(text, MAX_TEXT);
         let Some(origin) = origin.map(|origin| format!("({origin})")) else { return self.paint(paint, &text) };
         let fits = indent + text.chars().count() + 2 + origin.chars().count() <= WIDTH;
         let gap = if fits { "  ".into() } else { format!("\n{:indent$}", "") };
@@ -72,7 +73,9 @@ impl Teller<'_> {
     }
 
     fn constraint(&self, id: ConstraintId, indent: usize) -> String {
-        self.sourced(CODE, phrase::constraint(self.story.model, id), phrase::origin(self.story.model, id), indent)
+        let model = self.story.model;
+        let text = self.shortened(phrase::constraint_alone(model, id), MAX_TEXT) + model[id].aside();
+        self.sourced(CODE, text, phrase::origin(model, id), indent)
     }
 
     /// `x = 3 [g1] and y ≠ 2 [1, 4]`, broken between premises where it is too wide.
@@ -133,11 +136,28 @@ impl Teller<'_> {
             writeln!(out, "\nGiven:")?;
         }
         let width = Cite::Given(givens.len().saturating_sub(1)).label().len();
+        let model = self.story.model;
+        // A datum is never passed over, so only givens that use none are told together.
+        let line = |at: usize| {
+            let id =
+                *givens[at].constraints.first().filter(|&&id| !self.style.unfold && model[id].aside().is_empty())?;
+            Some((model.constraint_file(id), model[id].line()?, model[id].note()))
+        };
+        let lines = (0..givens.len()).filter_map(|at| Some((line(at)?, at))).into_group_map();
         for (at, given) in givens.iter().enumerate() {
-            let origin =
-                given.constraints.first().map_or(Some("assumed".into()), |&id| phrase::origin(self.story.model, id));
-            let text = self.sourced(STRONG, given.result(), origin, width + 4);
+            let alike =
+                line(at).map(|line| &lines[&line][..]).filter(|alike| alike.len() > MAX_ALIKE).unwrap_or_default();
+            if alike.first().is_some_and(|&first| first != at) {
+                continue;
+            }
+            let origin = given.constraints.first().map_or(Some("assumed".into()), |&id| phrase::origin(model, id));
+            let text = self.sourced(STRONG, self.shortened(given.result(), MAX_TEXT), origin, width + 4);
             writeln!(out, "  {:>width$}. {text}", Cite::Given(at).label())?;
+            if let [_, others @ ..] = alike {
+                let cites = Cite::runs(&others.iter().map(|&other| Cite::Given(other)).collect_vec());
+                let words = format!("likewise {} more from that line {cites}", others.len());
+                writeln!(out, "  {:width$}  {}", "", self.paint(FAINT, &words))?;
+            }
         }
         Ok(())
     }

@@ -55,3 +55,15 @@ fn a_model_without_an_objective_is_refused() {
     let model = Model::parse("m.cnf", "p cnf 1 1\n1 0\n").unwrap();
     assert!(why(&model, &Options::new().better_than(3)).unwrap_err().to_string().contains("has no objective"));
 }
+
+#[test]
+fn a_job_shop_a_knapsack_and_a_colouring_get_a_window_a_sum_and_a_clique() {
+    for (name, optimum, basis) in [("makespan", 17, "window"), ("knapsack", 37, "linear"), ("colouring", 4, "distinct")]
+    {
+        let model = Model::read(format!("tests/models/{name}.xml")).unwrap();
+        let reasoning = why(&model, &Options::new().better_than_optimum().time_limit(Duration::MAX)).unwrap();
+        let report = reasoning.to_string();
+        assert!(report.starts_with(&format!("The optimum is {optimum}:")) && report.lines().count() < 15, "{report}");
+        assert!(reasoning.to_json().contains(&format!(r#""basis": {{"kind": "{basis}""#)), "{report}");
+    }
+}

@@ -130,9 +130,8 @@ fn shows_output_names_and_finds_identifiers() {
 fn refusals_give_the_line_and_the_cause() {
     let nested = format!("constraint int_eq({}", "[".repeat(200_000));
     let cases = [
-        ("var float: f;", "f is a float variable"),
-        ("var 0.0..1.0: f;", "f is a float variable"),
-        ("var set of 1..3: s;", "s is a set variable"),
+        ("var 0.0..1.0: f; constraint float_le(f, 0.5);", "f is a float variable"),
+        ("var set of int: s;", "with the elements of the set s"),
         ("var bool: x;", "x is declared twice"),
         ("var 1..9223372036854775807: w;", "too large"),
         ("var 1..99999999999999999999: w;", "too large"),

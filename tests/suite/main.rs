@@ -7,11 +7,15 @@ mod corpus;
 mod diagnosis;
 mod diagnosis_cases;
 mod flatzinc;
+mod flatzinc_forms;
 mod globals;
 mod laboratory;
 mod layers;
+mod limits;
 mod manual;
 mod minizinc;
+#[cfg(unix)]
+mod minizinc_mistakes;
 #[cfg(unix)]
 mod page;
 mod proof;

@@ -120,10 +120,10 @@ fn cites_the_source_in_the_modellers_names() {
     });
     let expected = [
         "timetable.mzn:10 all_different(slot) (one room)",
-        "timetable.mzn:13 slot[order[k, 1]] < slot[order[k, 2]] with k = 1 (prerequisites)",
-        "timetable.mzn:13 slot[order[k, 1]] < slot[order[k, 2]] with k = 2 (prerequisites)",
-        "timetable.mzn:15 apart(slot[intro], slot[t]) with t = theory ()",
-        "timetable.mzn:15 apart(slot[intro], slot[t]) with t = demo ()",
+        "timetable.mzn:13 slot[intro] < slot[theory], with order[1,1] = intro, order[1,2] = theory (prerequisites)",
+        "timetable.mzn:13 slot[theory] < slot[demo], with order[2,1] = theory, order[2,2] = demo (prerequisites)",
+        "timetable.mzn:15 apart(slot[intro], slot[theory]) ()",
+        "timetable.mzn:15 apart(slot[intro], slot[demo]) ()",
         "timetable_rules.mzn:3 slot[demo] != slot[intro] + 1 ()",
     ];
     assert_eq!(citations.collect_vec(), expected);
@@ -163,15 +163,14 @@ fn passes_on_what_the_compiler_finds() {
     }
     let parse = |item: &str| Model::parse("test", &format!("var 1..3: x;\n{item}"));
     let model = parse("constraint x > 7;").unwrap();
-    assert_eq!(texts(&model), ["x > 7: the MiniZinc compiler itself found this false (model inconsistency detected)"]);
+    assert_eq!(texts(&model), ["x > 7: it cannot hold with x in 1..3"]);
     assert_eq!(model[model.find_constraint("c1").unwrap()].line(), Some(2));
     assert_eq!(explain(&model, &Options::new()).unwrap().status, Status::Explained);
     let refusals = [
         ("constraint x x;", "syntax error"),
         ("int: n;", "must be defined"),
         ("constraint assert(false, \"no\");", "assertion failed: no"),
-        ("var 0.0..1.0: f;", "f is a float variable"),
-        ("var set of 1..3: s;", "s is a set variable"),
+        ("var 0.0..1.0: f; constraint f * x > 1.5;", "is a float variable"),
     ];
     for (item, expected) in refusals {
         match parse(item) {

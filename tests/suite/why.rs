@@ -50,6 +50,9 @@ fn assert_sound(model: &Model, steps: &[Inference], mut tuples: Vec<Vec<i64>>) {
 /// Models that propagation seldom refutes: differences, loose tables, sums, and clauses of three literals.
 fn stubborn(rng: &mut Rng) -> Model {
     let mut model = Model::new();
+    if rng.chance(0.1) {
+        return switched(rng);
+    }
     let is_boolean = rng.bool();
     let (count, highest) = if is_boolean { (7, 1) } else { (5, rng.i64(2..=3)) };
     let all = random::variables(&mut model, vec![ValueSet::range(0, highest); count]);
@@ -62,6 +65,18 @@ fn stubborn(rng: &mut Rng) -> Model {
             _ => Constraint::holds(random::pick(rng, &[Op::Le, Op::Ge]).between(Op::Add.of(scope), rng.i64(3..=5))),
         };
         model.post(constraint).unwrap();
+    }
+    model
+}
+
+/// Near shifts round a ring of values: every value has supports, and each fails by itself if the shifts do not close.
+fn switched(rng: &mut Rng) -> Model {
+    let mut model = Model::new();
+    let all = random::variables(&mut model, vec![ValueSet::range(0, 3); 4]);
+    for scope in all.iter().copied().combinations(2) {
+        let shift = rng.i64(0..4);
+        let rows = (0..4).flat_map(|value| [[value, (value + shift) % 4], [value, (value + shift + 1) % 4]]);
+        model.post(Constraint::supports(scope, rows).unwrap()).unwrap();
     }
     model
 }

@@ -100,18 +100,30 @@ impl<'a> Names<'a> {
         self.0.find_constraint(id).ok_or_else(|| format!("the model has no constraint with the id '{id}'"))
     }
 
-    /// The id decides. Text and line are not compared, so that an answer outlives a change of wording or layout.
+    /// The id decides, and the scope confirms it. The text is not compared, so that an answer outlives a change of
+    /// wording. If the constraints were renumbered, as by another compiler, one with the same line and scope serves.
     pub fn read_constraint(self, json: &ConstraintJson<'_>) -> Result<ConstraintId, String> {
-        let id = self.read_id(&json.id)?;
-        let scope = self.0[id].scope().iter().map(|&variable| self.0[variable].name());
-        if !scope.sorted_unstable().eq(json.scope.iter().map(|name| &**name).sorted_unstable()) {
-            return Err(format!(
-                "in the model, the constraint '{}' is on other variables: {}",
-                json.id,
-                self.0.constraint_text(id)
-            ));
+        let has_scope = |id: ConstraintId| {
+            let scope = self.0[id].scope().iter().map(|&variable| self.0[variable].name());
+            scope.sorted_unstable().eq(json.scope.iter().map(|name| &**name).sorted_unstable())
+        };
+        let named = self.read_id(&json.id);
+        if let Ok(id) = named
+            && has_scope(id)
+        {
+            return Ok(id);
         }
-        Ok(id)
+        let is_same = |&id: &ConstraintId| json.line.is_some() && self.0[id].line() == json.line && has_scope(id);
+        if self.0.origin().is_compiled
+            && let Ok(id) = self.0.constraints().filter(is_same).exactly_one()
+        {
+            return Ok(id);
+        }
+        Err(format!(
+            "in the model, the constraint '{}' is on other variables: {}",
+            json.id,
+            self.0.constraint_text(named?)
+        ))
     }
 
     pub fn fact(self, fact: &'a Fact) -> FactJson<'a> {

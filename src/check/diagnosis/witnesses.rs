@@ -56,7 +56,7 @@ pub(super) fn check(examiner: &Examiner, conflict: &Conflict, members: &HashSet<
         let without = || witness.without.label(model);
         for &(variable, value) in &witness.changes {
             cite::known_variable(model, variable)?;
-            let name = model[variable].name();
+            let name = model[variable].shown();
             ensure!(
                 domains[variable].contains(value),
                 Fault::WrongWitness,

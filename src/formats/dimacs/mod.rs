@@ -74,7 +74,9 @@ fn label(line: &str) -> Option<(u32, &str)> {
         _ if name.contains(char::is_whitespace) => return None,
         _ => name,
     };
-    Some((number.parse().ok()?, name))
+    // A number is no name, and some tools mark their own variables with `$`.
+    let is_name = !name.bytes().all(|byte| byte.is_ascii_digit());
+    Some((number.trim_end_matches('$').parse().ok().filter(|_| is_name)?, name))
 }
 
 /// The lines that are neither blank nor comments, with their numbers.

@@ -1,8 +1,9 @@
 //! The arguments of a call, checked against the types that its predicate takes.
 
 use super::program::{Declaration, Kind, Value};
+use super::sets::Members;
 use crate::base::read_error::{Parsed, refuse};
-use crate::formats::limits::Budget;
+use crate::formats::limits::{Budget, MAX_VARIABLES};
 use crate::model::{Expr, ValueSet, size_of_terms};
 
 /// What the variables of a program stand for in a model.
@@ -65,6 +66,14 @@ impl<'a> Arguments<'a> {
         self.many(at, "an array of constant sets", Self::as_set)
     }
 
+    pub fn members(self, at: usize) -> Parsed<Members> {
+        self.one(at, "a set", Self::as_members)
+    }
+
+    pub fn member_lists(self, at: usize) -> Parsed<Vec<Members>> {
+        self.many(at, "an array of sets", Self::as_members)
+    }
+
     /// The first index of an array: 1, unless the call has this further argument.
     pub fn first_index(self, at: usize) -> Parsed<i64> {
         if at < self.len() { self.int(at) } else { Ok(1) }
@@ -122,7 +131,9 @@ impl<'a> Arguments<'a> {
 
     fn as_term(self, value: &Value<'a>) -> Option<(Expr, usize)> {
         let term = match *value {
-            Value::Var(variable) => self.context.terms[variable].clone(),
+            Value::Var(variable) if self.context.declarations[variable].is_scalar() => {
+                self.context.terms[variable].clone()
+            }
             _ => self.as_int(value)?.0.into(),
         };
         let size = size_of_terms([&term]);
@@ -135,6 +146,22 @@ impl<'a> Arguments<'a> {
             Value::Int(_) => None,
             _ => self.as_term(value),
         }
+    }
+
+    fn as_members(self, value: &Value<'a>) -> Option<(Members, usize)> {
+        let members: Members = match *value {
+            Value::Set(ref set) if set.len() <= MAX_VARIABLES as u64 => {
+                set.iter().map(|element| (element, 1.into())).collect()
+            }
+            Value::Var(set) if self.context.declarations[set].kind == Kind::Set => self.context.declarations[set]
+                .domain
+                .iter()
+                .zip(self.context.terms[set + 1..].iter().cloned())
+                .collect(),
+            _ => return None,
+        };
+        let size = 1 + size_of_terms(members.values());
+        Some((members, size))
     }
 
     fn as_set(self, value: &Value<'a>) -> Option<(ValueSet, usize)> {

@@ -3,6 +3,8 @@
 use itertools::Itertools;
 
 use super::arguments::Arguments;
+use super::program::Value;
+use super::sets;
 use crate::base::read_error::{Parsed, refuse};
 use crate::model::{Expr, MAX_DEPTH, Op};
 
@@ -39,7 +41,7 @@ pub fn test(name: &str, a: Arguments<'_>) -> Parsed<Option<Expr>> {
         ("int_max", 3) => gives(2, on_terms(Op::Max)?)?,
         ("array_int_minimum" | "minimum_int", 2) => extreme(Op::Min, a)?,
         ("array_int_maximum" | "maximum_int", 2) => extreme(Op::Max, a)?,
-        ("set_in", 2) => a.term(0)?.within(a.set(1)?),
+        ("set_in", 2) if matches!(a.values[1], Value::Set(_)) => a.term(0)?.within(a.set(1)?),
         ("bool2int", 2) => gives(1, a.boolean(0)?)?,
         ("bool_not" | "bool_xor", 2) => on_booleans(Op::Ne)?,
         ("bool_and", 2) => on_booleans(Op::And)?,
@@ -64,7 +66,7 @@ pub fn test(name: &str, a: Arguments<'_>) -> Parsed<Option<Expr>> {
         ("if_then_else_int" | "if_then_else_bool" | "if_then_else_var_int" | "if_then_else_var_bool", 3) => {
             gives(2, first_case(a)?)?
         }
-        _ => return Ok(None),
+        _ => return sets::test(name, a),
     }))
 }
 

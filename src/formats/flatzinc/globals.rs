@@ -31,8 +31,8 @@ pub fn constraint(name: &str, a: Arguments<'_>) -> Parsed<Option<Constraint>> {
         ("strictly_decreasing", 1) => Constraint::ordered(a.terms(0)?, Op::Gt)?,
         ("lex_less", 2) => lex(a, Op::Lt)?,
         ("lex_lesseq", 2) => lex(a, Op::Le)?,
-        ("value_precede", 3) => Constraint::precedence(a.terms(2)?, &a.domain_of(2)?, &[a.int(0)?, a.int(1)?], false)?,
-        ("value_precede_chain", 2) => Constraint::precedence(a.terms(1)?, &a.domain_of(1)?, &a.ints(0)?, false)?,
+        ("value_precede", 3) => precedence(a, 2, &[a.int(0)?, a.int(1)?])?,
+        ("value_precede_chain", 2) => precedence(a, 1, &a.ints(0)?)?,
         ("count", 3) => count(Op::Eq, 0, 1, 2)?,
         ("exactly", 3) => count(Op::Eq, 1, 2, 0)?,
         ("at_most", 3) => count(Op::Le, 1, 2, 0)?,
@@ -105,6 +105,22 @@ fn lex(a: Arguments<'_>, order: Op) -> Parsed<Constraint> {
     };
     let shared = left.len().min(right.len());
     Ok(Constraint::lex([left, right].map(|list| list.into_iter().take(shared)), order)?)
+}
+
+/// A value that has to precede itself never occurs, and so neither does any after it.
+fn precedence(a: Arguments<'_>, at: usize, values: &[i64]) -> Parsed<Constraint> {
+    let counts = values.iter().counts();
+    let (ordered, absent) = values.split_at(values.iter().position(|value| counts[value] > 1).unwrap_or(values.len()));
+    let (terms, allowed) = (a.terms(at)?, absent.iter().copied().collect::<ValueSet>().complement());
+    let chain = Constraint::precedence(terms.clone(), &a.domain_of(at)?, ordered, false)?;
+    if absent.is_empty() {
+        return Ok(chain);
+    }
+    a.context.budget.spend(terms.len().saturating_mul(absent.len()))?;
+    Ok(Constraint::all([
+        chain,
+        Constraint::holds(Op::And.of(terms.into_iter().map(|term| term.within(allowed.clone())))),
+    ]))
 }
 
 fn among(a: Arguments<'_>) -> Parsed<Constraint> {

@@ -5,7 +5,8 @@ use super::lexer::unescape;
 use super::program::Call;
 use super::{builtins, globals};
 use crate::base::read_error::{Parsed, refuse};
-use crate::model::{Constraint, Expr, Op, Relation, VarId, pairwise, size_of_terms};
+use crate::formats::reify::as_test;
+use crate::model::{Constraint, Expr, Op, Relation, VarId};
 
 /// The prefixes under which libraries pass on a global constraint with MiniZinc's own arguments.
 const PREFIXES: [&str; 3] = ["fzn_", "wipeout_", "pumpkin_"];
@@ -50,31 +51,8 @@ fn plain(name: &str, arguments: Arguments<'_>, written: usize) -> Parsed<Constra
 
 fn reified(name: &str, link: Op, arguments: Arguments<'_>) -> Parsed<Constraint> {
     let (control, rest) = arguments.split_control()?;
-    let test = as_test(plain(name, rest, arguments.len())?.relation, arguments)?;
+    let test = as_test(plain(name, rest, arguments.len())?.relation, arguments.predicate, arguments.context.budget)?;
     Ok(Constraint::holds(builtins::controlled(link, control, test)))
-}
-
-fn as_test(relation: Relation, arguments: Arguments<'_>) -> Parsed<Expr> {
-    let afford = |copies: usize, terms: &[Expr]| {
-        arguments.context.budget.spend(copies.saturating_mul(size_of_terms(terms)).saturating_mul(2))
-    };
-    Ok(match relation {
-        Relation::Holds(test) => test,
-        Relation::All(parts) => {
-            Op::And.of(parts.into_iter().map(|part| as_test(part, arguments)).collect::<Parsed<Vec<_>>>()?)
-        }
-        Relation::AllDifferent { terms, except } if except.is_empty() => {
-            afford(terms.len(), &terms)?;
-            pairwise(Op::Ne, &terms)
-        }
-        Relation::Table { terms, rows, supports: true } => {
-            afford(rows.iter().len(), &terms)?;
-            let matches =
-                |row: &[i64]| Op::And.of(terms.iter().zip(row).map(|(term, &cell)| Op::Eq.between(term.clone(), cell)));
-            Op::Or.of(rows.iter().map(matches))
-        }
-        _ => refuse!("{} is not supported: this global constraint cannot be reified", arguments.predicate),
-    })
 }
 
 /// A disjunction of Boolean variables and their negations, which has a faster revise as a clause.

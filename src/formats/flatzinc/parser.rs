@@ -32,6 +32,7 @@ struct Type {
     is_variable: bool,
     kind: Kind,
     domain: ValueSet,
+    range: (f64, f64),
 }
 
 impl<'a> Parser<'a, '_> {
@@ -87,8 +88,12 @@ impl<'a> Parser<'a, '_> {
         let assigned = if self.accept("=")? { Some(self.value()?) } else { None };
         let value = match (length, assigned) {
             (None, assigned) if declared.is_variable => {
-                let Type { kind, domain, .. } = declared;
-                self.declare(Declaration { identifier, kind, domain, same_as: None, annotations, line }, assigned)?
+                let Type { kind, domain, range, .. } = declared;
+                let (same_as, membership) = (None, None);
+                self.declare(
+                    Declaration { identifier, kind, domain, range, membership, same_as, annotations, line },
+                    assigned,
+                )?
             }
             (None, Some(value)) => self.restrict(&value, &declared).map(|()| value)?,
             (Some(length), Some(Value::Array(cells))) if cells.len() as u64 == length => {
@@ -116,7 +121,10 @@ impl<'a> Parser<'a, '_> {
         }
         let domain = &mut declaration.domain;
         match (declaration.kind, assigned) {
-            (_, None) | (Kind::Float | Kind::Set, _) => {}
+            (Kind::Text, _) => refuse!("{} is a string, which cannot be a variable", declaration.identifier),
+            (Kind::Set, assigned) => return self.declare_set(declaration, assigned),
+            (_, None) => {}
+            (Kind::Float, Some(value)) => self.equate("float_eq", &declaration, value),
             (Kind::Int, Some(Value::Int(value))) => *domain = domain.intersection(&ValueSet::single(value)),
             (Kind::Bool, Some(Value::Bool(value))) => *domain = ValueSet::single(value.into()),
             (kind, Some(Value::Var(other))) if self.program.variables[other].kind == kind => {
@@ -128,16 +136,70 @@ impl<'a> Parser<'a, '_> {
         Ok(Value::Var(self.program.variables.len() - 1))
     }
 
+    /// Declares a set, and a Boolean for each element that it may have.
+    fn declare_set(&mut self, mut set: Declaration<'a>, assigned: Option<Value<'a>>) -> Parsed<Value<'a>> {
+        let position = self.program.variables.len();
+        if let Some(value) = assigned {
+            set.domain = set.domain.intersection(match &value {
+                Value::Set(elements) => elements,
+                &Value::Var(other) if self.program.variables[other].kind == Kind::Set => {
+                    &self.program.variables[other].domain
+                }
+                _ => refuse!("the value of {} is not of its type", set.identifier),
+            });
+            self.equate("set_eq", &set, value);
+        }
+        if !set.domain.is_bounded() || set.domain.len() > (MAX_VARIABLES - position - 1) as u64 {
+            refuse!(
+                "with the elements of the set {}, the file has more than {MAX_VARIABLES} variables",
+                set.identifier
+            );
+        }
+        let member = |element| Declaration {
+            kind: Kind::Bool,
+            domain: ValueSet::range(0, 1),
+            membership: Some((position, element)),
+            annotations: Annotations { is_output: false, ..set.annotations },
+            ..set
+        };
+        let members: Vec<_> = set.domain.iter().map(member).collect();
+        self.budget.spend(4 * members.len())?;
+        self.program.variables.extend([set].into_iter().chain(members));
+        Ok(Value::Var(position))
+    }
+
+    /// Says by a call that the declaration about to be made has this value.
+    fn equate(&mut self, predicate: &'static str, declaration: &Declaration<'a>, value: Value<'a>) {
+        let own = self.program.variables.len();
+        let annotations = Annotations { defines: Some(own), ..declaration.annotations };
+        self.program.calls.push(Call {
+            predicate,
+            arguments: vec![value, Value::Var(own)],
+            annotations,
+            line: declaration.line,
+        });
+    }
+
     /// Makes a parameter or an element obey its declared type.
     fn restrict(&mut self, value: &Value<'a>, declared: &Type) -> Parsed<()> {
         match (declared.kind, value) {
             (Kind::Int, Value::Int(value)) if declared.domain.contains(*value) => {}
             (Kind::Bool, Value::Bool(_))
             | (Kind::Text, Value::Text(_))
-            | (Kind::Float, Value::Float | Value::Int(_))
-            | (Kind::Set, Value::Set(_) | Value::Float) => {}
+            | (Kind::Float, Value::Float(..) | Value::Int(_))
+            | (Kind::Set, Value::Set(_) | Value::Float(..)) => {}
+            (Kind::Set, &Value::Var(set)) if declared.is_variable && self.program.variables[set].kind == Kind::Set => {
+                let size = self.program.variables[set].domain.len() as usize;
+                self.budget.spend(size)?;
+                for member in &mut self.program.variables[set + 1..][..size] {
+                    if member.membership.is_some_and(|(_, element)| !declared.domain.contains(element)) {
+                        member.domain = ValueSet::single(0);
+                    }
+                }
+            }
             (kind, &Value::Var(variable)) if declared.is_variable && self.program.variables[variable].kind == kind => {
-                let domain = &mut self.program.variables[variable].domain;
+                let Declaration { domain, range, .. } = &mut self.program.variables[variable];
+                *range = (range.0.max(declared.range.0), range.1.min(declared.range.1));
                 self.budget.spend(domain.ranges().len() + declared.domain.ranges().len())?;
                 *domain = domain.intersection(&declared.domain);
             }
@@ -160,10 +222,14 @@ impl<'a> Parser<'a, '_> {
     fn declared_type(&mut self) -> Parsed<Type> {
         let is_variable = self.accept("var")?;
         let is_set = self.accept("set")? && self.expect("of").map(|()| true)?;
+        let mut range = (f64::NEG_INFINITY, f64::INFINITY);
         let (kind, domain) = match self.next {
             Token::Int(_) | Token::Float(_) | Token::Mark("{") => match self.scalar()? {
                 Value::Set(set) => (Kind::Int, Rc::unwrap_or_clone(set)),
-                Value::Float => (Kind::Float, ValueSet::all()),
+                Value::Float(low, high) => {
+                    range = (low, high);
+                    (Kind::Float, ValueSet::all())
+                }
                 _ => refuse!("a domain is a range or a set"),
             },
             _ => match self.advance()? {
@@ -174,7 +240,7 @@ impl<'a> Parser<'a, '_> {
                 token => refuse!("expected a type, found {token}"),
             },
         };
-        Ok(Type { is_variable, kind: if is_set { Kind::Set } else { kind }, domain })
+        Ok(Type { is_variable, kind: if is_set { Kind::Set } else { kind }, domain, range })
     }
 
     /// The annotations, and the index sets of `output_array`.
@@ -237,10 +303,11 @@ impl<'a> Parser<'a, '_> {
             Token::Text(text) => Value::Text(text),
             Token::Int(low) if self.accept("..")? => Value::Set(ValueSet::range(low, self.int()?).into()),
             Token::Int(value) => Value::Int(value),
-            Token::Float(_) if self.accept("..")? => self.advance().map(|_| Value::Float)?,
-            Token::Float(_) => Value::Float,
+            Token::Float(low) if self.accept("..")? => Value::Float(float(low), self.float()?),
+            Token::Float(value) => Value::Float(float(value), float(value)),
+            // Bounds cannot say which floats a set has, and nothing is within these.
             Token::Mark("{") if matches!(self.next, Token::Float(_)) => {
-                self.list("}", Self::advance).map(|_| Value::Float)?
+                self.list("}", Self::float).map(|_| Value::Float(f64::NAN, f64::NAN))?
             }
             Token::Mark("{") => Value::Set(Rc::new(self.list("}", Self::int)?.into_iter().collect())),
             token => refuse!("expected a value, found {token}"),
@@ -279,6 +346,13 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
+    fn float(&mut self) -> Parsed<f64> {
+        match self.advance()? {
+            Token::Float(text) => Ok(float(text)),
+            token => refuse!("expected a float, found {token}"),
+        }
+    }
+
     fn word(&mut self) -> Parsed<&'a str> {
         match self.advance()? {
             Token::Word(word) if word.len() > MAX_IDENTIFIER => refuse!("a name has more than {MAX_IDENTIFIER} bytes"),
@@ -306,4 +380,9 @@ impl<'a> Parser<'a, '_> {
         self.line = self.lexer.line;
         Ok(std::mem::replace(&mut self.next, self.lexer.token()?))
     }
+}
+
+/// The lexer has made sure that it is one.
+fn float(text: &str) -> f64 {
+    text.parse().unwrap_or(f64::NAN)
 }

@@ -22,7 +22,7 @@ impl Program<'_> {
     pub fn objective(&self, terms: &[Expr]) -> Option<Result<Objective, String>> {
         let (direction, value) = self.objective.as_ref()?;
         let expr = match *value {
-            Value::Var(variable) => terms[variable].clone(),
+            Value::Var(variable) if self.variables[variable].is_scalar() => terms[variable].clone(),
             Value::Int(value) => Expr::Const(value),
             Value::Bool(value) => Expr::Const(value.into()),
             _ => return Some(Err("only an integer objective is supported".to_owned())),
@@ -36,8 +36,8 @@ impl Program<'_> {
 pub enum Value<'a> {
     Bool(bool),
     Int(i64),
-    /// A float, or a set of them.
-    Float,
+    /// A float, or a set of them, by its least and greatest member.
+    Float(f64, f64),
     Text(&'a str),
     Set(Rc<ValueSet>),
     /// A position in [`Program::variables`].
@@ -70,7 +70,12 @@ pub enum Kind {
 pub struct Declaration<'a> {
     pub identifier: &'a str,
     pub kind: Kind,
+    /// Of a set, the elements that it may have.
     pub domain: ValueSet,
+    /// Of a float, its bounds.
+    pub range: (f64, f64),
+    /// A set is followed by a Boolean for each element that it may have. This is that set and that element.
+    pub membership: Option<(usize, i64)>,
     /// The earlier variable that it is declared equal to.
     pub same_as: Option<usize>,
     pub annotations: Annotations<'a>,
@@ -78,16 +83,16 @@ pub struct Declaration<'a> {
 }
 
 impl Declaration<'_> {
-    /// The variable that it declares, under the given name.
-    pub fn variable(&self, name: &str) -> Parsed<Variable> {
-        let sort = match self.kind {
-            Kind::Bool => Sort::Boolean,
-            Kind::Int => Sort::Integer,
-            Kind::Float => refuse!("{name} is a float variable; only integer and Boolean variables are supported"),
-            Kind::Text => refuse!("{name} is a string, which cannot be a variable"),
-            Kind::Set => refuse!("{name} is a set variable; only integer and Boolean variables are supported"),
-        };
-        Ok(Variable { sort, line: Some(self.line), ..Variable::new(name, self.domain.clone()) })
+    /// Whether it becomes a variable of the model. A set lives in its members, and a float that matters is refused.
+    pub fn is_scalar(&self) -> bool {
+        matches!(self.kind, Kind::Bool | Kind::Int)
+    }
+
+    /// The variable that a scalar declares, under the given name.
+    pub fn variable(&self, name: &str) -> Variable {
+        let sort = if self.kind == Kind::Bool { Sort::Boolean } else { Sort::Integer };
+        let is_membership = self.membership.is_some();
+        Variable { sort, line: Some(self.line), is_membership, ..Variable::new(name, self.domain.clone()) }
     }
 }
 

@@ -1,58 +1,57 @@
 //! Running the installed MiniZinc compiler.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::Command;
 use std::{fs, io};
 
 use serde::Deserialize;
 use tempfile::TempDir;
 
 use super::messages::{self, Message};
-use super::names::Types;
+use super::outline::{self, Item};
+use super::process::{self, PROGRAM, Ran};
+use super::request::Types;
 use super::sources::{Source, Sources};
 use crate::Error;
 use crate::base::input;
+use crate::base::limits::Stop;
 
-const PROGRAM: &str = "minizinc";
-/// A configuration that is built in and has no library, which would take precedence over ours.
-const SOLVER: &str = "org.minizinc.mzn-fzn";
+/// A solver with no library, which would take precedence over ours. It is never run.
+const SOLVER: &str = r#"{"id": "wipeout.flatten", "name": "flatten", "version": "0", "executable": "minizinc"}"#;
 const LIBRARY: &str = include_str!("library.mzn");
+const REQUEST: &str = "wipeout_names.mzn";
+/// The most lines of the request that are dropped one by one, if the compiler refuses them.
+const MAX_RETRIES: usize = 8;
 
-pub struct Compiled {
+/// One result of the compiler.
+pub struct Flat {
     pub flatzinc: String,
-    pub types: Types,
     pub warnings: Vec<Message>,
-    pub sources: Sources,
 }
 
-/// Compiles a model and its data, of which `files` has the model first. It includes files from `home`.
-pub fn compile(files: Vec<Source>, home: &Path) -> Result<Compiled, Error> {
-    let mut compiler = Compiler::new(files, home)?;
-    let (output, _) = compiler.run(&["--model-types-only"])?;
-    let types = Types::read(&output);
-    let request = compiler.write("wipeout_names.mzn", &types.request())?;
-    compiler.inputs.push(request);
-
-    // Without -g the compiler folds constraints into domains, and the reasons are gone.
-    let flags = ["--compile", "-g", "--keep-paths", "--output-mode", "dzn", "--no-output-ozn", "--fzn", "flat.fzn"];
-    let (_, warnings) = compiler.run(&flags)?;
-    let (_, bytes) = input::load(&compiler.folder.join("flat.fzn"))?;
-    let flatzinc = input::decode(bytes).and_then(input::tidy).map_err(|fault| compiler.sources.blame(fault, None))?;
-    Ok(Compiled { flatzinc, types, warnings, sources: compiler.sources })
+impl Flat {
+    /// The warning that the model has no solution, after which the compiler leaves nothing of it.
+    pub fn inconsistency(&self) -> Option<&Message> {
+        self.warnings.iter().find(|message| message.is_inconsistency())
+    }
 }
 
-struct Compiler {
+pub struct Compiler {
     /// Removes `folder` when it is dropped.
     _guard: TempDir,
     folder: PathBuf,
     search_path: [PathBuf; 3],
-    inputs: Vec<PathBuf>,
-    sources: Sources,
+    /// The copies of the modeller's files, in their order.
+    copies: Vec<PathBuf>,
+    request: Vec<String>,
+    stop: Stop,
+    pub sources: Sources,
 }
 
 impl Compiler {
-    fn new(files: Vec<Source>, home: &Path) -> Result<Self, Error> {
-        let standard = standard_library(&files[0].name)?;
+    /// `files` has the model first, and then its data. It includes files from `home`.
+    pub fn new(files: Vec<Source>, home: &Path, stop: &Stop) -> Result<Self, Error> {
+        let standard = standard_library(&files[0].name, stop)?;
         let guard = tempfile::tempdir().map_err(|source| failure(&std::env::temp_dir(), source))?;
         let folder = guard.path().canonicalize().map_err(|source| failure(guard.path(), source))?;
         let library = folder.join("library");
@@ -61,12 +60,20 @@ impl Compiler {
         let sources = Sources::new([standard.clone(), folder.clone()], home, &absolute_home);
         // The model's folder is last, lest a model called circuit.mzn hide the global constraint.
         let search_path = [library, standard, absolute_home];
-        let mut compiler = Self { _guard: guard, folder, search_path, inputs: Vec::new(), sources };
+        let mut compiler = Self {
+            _guard: guard,
+            folder,
+            search_path,
+            copies: Vec::new(),
+            request: Vec::new(),
+            stop: stop.clone(),
+            sources,
+        };
 
         for (name, text) in LIBRARY.split("\n%% ").skip(1).filter_map(|section| section.split_once('\n')) {
             compiler.write(&format!("library/{name}"), text)?;
         }
-        let support = compiler.folder.join("library/wipeout_support.mzn");
+        compiler.write("flatten.msc", SOLVER)?;
         // The compiler gets tidy copies, so it takes whatever the other readers take, and its columns are ours.
         for (at, file) in files.into_iter().enumerate() {
             let extension = match at {
@@ -76,10 +83,70 @@ impl Compiler {
             };
             let copy = compiler.write(&format!("input{at}.{extension}"), &file.text)?;
             compiler.sources.add(&copy, file);
-            compiler.inputs.push(copy);
+            compiler.copies.push(copy);
         }
-        compiler.inputs.push(support);
         Ok(compiler)
+    }
+
+    /// Finds the types, and from then on asks for the names and the data too.
+    pub fn types(&mut self) -> Result<Types, Error> {
+        let ran = self.run(&["--model-types-only"])?;
+        self.warnings(&ran)?;
+        let types = Types::read(&ran.stdout);
+        let items: Vec<&Item> = self.models().flat_map(|file| self.sources.file(file).items()).collect();
+        self.request = types.request(&items);
+        Ok(types)
+    }
+
+    /// The numbers of the given files that are not data.
+    fn models(&self) -> impl Iterator<Item = usize> {
+        (0..self.copies.len()).filter(|&file| self.copies[file].extension().is_some_and(|ending| ending == "mzn"))
+    }
+
+    /// Whether [`Self::flatten`] can leave out the constraints of a file.
+    pub fn can_edit(&self, file: usize) -> bool {
+        self.models().any(|model| model == file)
+    }
+
+    /// Compiles the model with only the constraint items that are kept, each known by its file and its start.
+    pub fn flatten(&mut self, is_kept: &dyn Fn((usize, usize)) -> bool) -> Result<Flat, Error> {
+        for file in self.models() {
+            let source = self.sources.file(file);
+            let dropped =
+                source.items().iter().filter(|item| item.keyword == "constraint" && !is_kept((file, item.range.start)));
+            let (copy, text) =
+                (&self.copies[file], outline::without(&source.text, dropped.map(|item| item.range.clone())));
+            fs::write(copy, text).map_err(|source| failure(copy, source))?;
+        }
+        // Without -g the compiler folds constraints into domains, and the reasons are gone.
+        let flags = [
+            "--compile",
+            "-g",
+            "--keep-paths",
+            "--output-mode",
+            "dzn",
+            "--no-output-ozn",
+            "--fzn",
+            "flat.fzn",
+            REQUEST,
+        ];
+        let mut retries = 0;
+        let ran = loop {
+            self.write(REQUEST, &self.request.join("\n"))?;
+            let ran = self.run(&flags)?;
+            // A name is not worth a refusal, as where an included file has a parameter that is only for output.
+            let refused = all_messages(&ran).filter(Message::is_error).find_map(|error| error.line_in(REQUEST));
+            match refused.map(|line| line as usize - 1).filter(|&line| line < self.request.len()) {
+                Some(line) if retries < MAX_RETRIES => _ = self.request.remove(line),
+                Some(_) => self.request.clear(),
+                None => break ran,
+            }
+            retries += 1;
+        };
+        let warnings = self.warnings(&ran)?;
+        let (_, bytes) = input::load(&self.folder.join("flat.fzn"))?;
+        let flatzinc = input::decode(bytes).and_then(input::tidy).map_err(|fault| self.sources.blame(fault, None))?;
+        Ok(Flat { flatzinc, warnings })
     }
 
     fn write(&self, name: &str, text: &str) -> Result<PathBuf, Error> {
@@ -88,51 +155,44 @@ impl Compiler {
         Ok(path)
     }
 
-    /// The output and the warnings of a run that succeeds.
-    fn run(&mut self, flags: &[&str]) -> Result<(String, Vec<Message>), Error> {
+    fn run(&self, flags: &[&str]) -> Result<Ran, Error> {
         let mut command = Command::new(PROGRAM);
-        command.current_dir(&self.folder).args(["--json-stream", "--solver", SOLVER]).args(flags);
+        command.current_dir(&self.folder).args(["--json-stream", "--solver", "flatten.msc"]);
         for folder in &self.search_path {
             command.arg("-I").arg(folder);
         }
-        let output = output_of(command.args(&self.inputs), self.sources.main_name())?;
-        let [stdout, stderr] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
-        let (errors, warnings): (Vec<_>, Vec<_>) =
-            messages::read(&stdout).chain(messages::read(&stderr)).partition(Message::is_error);
+        command.args(&self.copies).arg(self.folder.join("library/wipeout_support.mzn")).args(flags);
+        process::run(&mut command, self.sources.main_name(), &self.stop)
+    }
+
+    /// The warnings of a run that succeeded.
+    fn warnings(&mut self, ran: &Ran) -> Result<Vec<Message>, Error> {
+        let (errors, warnings): (Vec<_>, Vec<_>) = all_messages(ran).partition(Message::is_error);
         match errors.first() {
             Some(error) => Err(error.to_error(&mut self.sources)),
-            None if output.status.success() => Ok((stdout.into_owned(), warnings)),
+            None if ran.status.success() => Ok(warnings),
             None => {
-                let cause = format!("the MiniZinc compiler failed ({}): {}", output.status, stderr.trim());
+                let cause = format!("the MiniZinc compiler failed ({}): {}", ran.status, ran.stderr.trim());
                 Err(Error::input(self.sources.main_name(), None, cause))
             }
         }
     }
 }
 
-fn standard_library(model: &str) -> Result<PathBuf, Error> {
+fn all_messages(ran: &Ran) -> impl Iterator<Item = Message> {
+    messages::read(&ran.stdout).chain(messages::read(&ran.stderr))
+}
+
+fn standard_library(model: &str, stop: &Stop) -> Result<PathBuf, Error> {
     #[derive(Deserialize)]
     #[serde(rename_all = "camelCase")]
     struct Folders {
         mzn_stdlib_dir: PathBuf,
     }
-    let output = output_of(Command::new(PROGRAM).arg("--config-dirs"), model)?;
-    let folders = serde_json::from_slice::<Folders>(&output.stdout).ok();
+    let output = process::run(Command::new(PROGRAM).arg("--config-dirs"), model, stop)?;
+    let folders = serde_json::from_str::<Folders>(&output.stdout).ok();
     let found = folders.and_then(|folders| folders.mzn_stdlib_dir.join("std").canonicalize().ok());
     found.ok_or_else(|| Error::input(model, None, "the MiniZinc compiler has no standard library"))
-}
-
-fn output_of(command: &mut Command, model: &str) -> Result<Output, Error> {
-    command.stdin(Stdio::null()).output().map_err(|error| {
-        let cause = match error.kind() {
-            io::ErrorKind::NotFound => format!(
-                "a MiniZinc model needs the program '{PROGRAM}', version 2.6 or later, which is not on the PATH; \
-                 install it with 'apt install minizinc', or from https://www.minizinc.org"
-            ),
-            _ => format!("cannot run '{PROGRAM}': {error}"),
-        };
-        Error::input(model, None, cause)
-    })
 }
 
 fn failure(path: &Path, source: io::Error) -> Error {

@@ -194,16 +194,16 @@ predicate fzn_knapsack(array[int] of int: w, array[int] of int: p, array[int] of
 %% wipeout_support.mzn
 function int: wipeout_first(array[int] of var int: x) = if length(x) = 0 then 1 else min(index_set(x)) endif;
 
-% These calls carry the modeller's names into the FlatZinc. Constants are of no interest.
+% These calls carry the modeller's names and data into the FlatZinc.
 predicate wipeout_enum(string: name, array[int] of string: members);
-predicate wipeout_scalar(string: name, var int: x);
-predicate wipeout_scalar(string: name, var bool: x);
-test wipeout_scalar(string: name, int: x) = true;
-test wipeout_scalar(string: name, bool: x) = true;
+predicate wipeout_scalar(string: name, string: kind, var int: x);
+predicate wipeout_scalar(string: name, string: kind, var bool: x);
+predicate wipeout_scalar(string: name, string: kind, var set of int: x);
+predicate wipeout_optional(string: name, string: kind, var bool: is_there, var int: x);
+predicate wipeout_optional(string: name, string: kind, var bool: is_there, var bool: x);
 predicate wipeout_array(string: name, array[int] of set of int: indices, array[int] of var int: cells);
 predicate wipeout_array(string: name, array[int] of set of int: indices, array[int] of var bool: cells);
-test wipeout_array(string: name, array[int] of set of int: indices, array[int] of int: cells) = true;
-test wipeout_array(string: name, array[int] of set of int: indices, array[int] of bool: cells) = true;
+predicate wipeout_array(string: name, array[int] of set of int: indices, array[int] of var set of int: cells);
 
 % Lets the index sets of different enums share an array.
 function set of int: wipeout_integers(set of int: indices) = indices;

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde::Deserialize;
 
 use super::sources::{Sources, Span};
+use super::trail::Trail;
 use crate::Error;
 use crate::base::read_error::ReadError;
 
@@ -40,6 +41,13 @@ struct Location {
     last_column: u32,
 }
 
+impl Location {
+    fn span(&self, sources: &mut Sources) -> Option<Span> {
+        let file = sources.find(self.filename.as_deref()?)?;
+        Some(Span { file, start: (self.first_line, self.first_column), end: (self.last_line, self.last_column) })
+    }
+}
+
 pub fn read(output: &str) -> impl Iterator<Item = Message> {
     let messages = output.lines().filter_map(|line| serde_json::from_str::<Message>(line).ok());
     messages.filter(|message| message.is_error() || message.kind == "warning")
@@ -62,13 +70,39 @@ impl Message {
         if indices.is_empty() { text } else { format!("{text}, with {indices}") }
     }
 
+    /// The message alone, on one line.
+    pub fn cause(&self) -> String {
+        self.message.split_whitespace().join(" ")
+    }
+
+    /// The statement that was being compiled.
+    pub fn statement(&self, sources: &mut Sources) -> Trail {
+        let frames = self.stack.iter().filter_map(|frame| {
+            Some((frame.location.as_ref()?.span(sources)?, frame.description.as_str(), frame.is_comp_iter))
+        });
+        Trail::from_stack(frames).statement()
+    }
+
+    /// The line of a file, known by the end of its path, where the compiler began on what failed.
+    pub fn line_in(&self, file: &str) -> Option<u32> {
+        let mut places = self.stack.iter().flat_map(|frame| &frame.location).chain(&self.location);
+        places.find(|at| at.filename.as_ref().is_some_and(|name| name.ends_with(file))).map(|at| at.first_line)
+    }
+
+    /// Whether a warning is about what the modeller wrote, and not about wipeout's library or its request.
+    pub fn is_for_modeller(&self, sources: &mut Sources) -> bool {
+        let own_place = self.location.as_ref().filter(|at| at.filename.is_some());
+        let is_about_library = own_place.and_then(|at| at.filename.as_deref()).is_some_and(|path| sources.is_own(path));
+        let is_about_overriding = self.message.contains("overrides a global constraint file");
+        !is_about_library
+            && !is_about_overriding
+            && (self.span(sources).is_some() || (own_place.is_none() && self.stack.is_empty()))
+    }
+
     /// The innermost place in the modeller's own files.
     pub fn span(&self, sources: &mut Sources) -> Option<Span> {
         let stack = self.stack.iter().rev().filter(|frame| !frame.is_comp_iter);
-        self.location.iter().chain(stack.flat_map(|frame| &frame.location)).find_map(|at| {
-            let file = sources.find(at.filename.as_deref()?)?;
-            Some(Span { file, start: (at.first_line, at.first_column), end: (at.last_line, at.last_column) })
-        })
+        self.location.iter().chain(stack.flat_map(|frame| &frame.location)).find_map(|at| at.span(sources))
     }
 
     pub fn to_error(&self, sources: &mut Sources) -> Error {

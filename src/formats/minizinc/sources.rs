@@ -1,11 +1,13 @@
 //! The modeller's files, and the text at a place that the compiler names.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 use itertools::Itertools;
 
+use super::outline::{self, Item};
 use crate::Error;
 use crate::base::input;
 use crate::base::read_error::ReadError;
@@ -18,12 +20,17 @@ pub struct Source {
     pub name: Arc<str>,
     pub text: Arc<String>,
     line_starts: Vec<usize>,
+    items: OnceCell<Vec<Item>>,
 }
 
 impl Source {
     pub fn new(name: &str, text: String) -> Self {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Self { name: name.into(), text: Arc::new(text), line_starts }
+        Self { name: name.into(), text: Arc::new(text), line_starts, items: OnceCell::new() }
+    }
+
+    pub fn items(&self) -> &[Item] {
+        self.items.get_or_init(|| outline::items(&self.text))
     }
 
     pub fn load(path: &Path) -> Result<Self, Error> {
@@ -87,6 +94,22 @@ impl Sources {
         self.files.extend(file);
         self.by_path.insert(path.to_owned(), number);
         number
+    }
+
+    /// Whether wipeout itself wrote the file.
+    pub fn is_own(&mut self, path: &str) -> bool {
+        Path::new(path).starts_with(&self.libraries[1]) && self.find(path).is_none()
+    }
+
+    pub fn file(&self, file: usize) -> &Source {
+        &self.files[file]
+    }
+
+    /// The item in which a span starts.
+    pub fn item_at(&self, span: Span) -> Option<&Item> {
+        let file = &self.files[span.file];
+        let (items, start) = (file.items(), file.offset(span.start.0, span.start.1.saturating_sub(1)));
+        items.get(items.partition_point(|item| item.range.end <= start))
     }
 
     pub fn main_name(&self) -> &str {

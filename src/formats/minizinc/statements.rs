@@ -3,9 +3,9 @@
 use hashbrown::HashMap;
 use itertools::Itertools;
 
-use super::names::Names;
 use super::sources::Sources;
 use super::trail::Trail;
+use super::wording::Writer;
 use crate::Error;
 use crate::model::{Constraint, Expr, Model, Op, Relation};
 
@@ -34,14 +34,18 @@ impl Piece {
     pub fn new(constraint: Constraint, trail: Trail, role: Role) -> Self {
         Self { constraint, statement: trail.statement(), role }
     }
+
+    pub fn relation(&self) -> &Relation {
+        &self.constraint.relation
+    }
 }
 
 /// Posts the constraints in the order of the source.
-pub fn post(pieces: Vec<Piece>, sources: &Sources, names: &Names<'_>, model: &mut Model) -> Result<(), Error> {
+pub fn post(pieces: Vec<Piece>, sources: &Sources, writer: &Writer<'_>, model: &mut Model) -> Result<(), Error> {
     let mut groups = by_statement(pieces);
     groups.sort_by_key(|group| group[0].statement.span().map(|span| (span.file, span.start)));
     for group in groups {
-        let (span, source) = (group[0].statement.span(), group[0].statement.statement_text(sources, names));
+        let (span, source) = (group[0].statement.span(), writer.words(&group[0].statement, sources, model));
         let source = source.filter(|_| group[0].role != Role::Definition);
         let is_whole = group.len() <= MAX_JOINED && group.iter().any(|piece| piece.role == Role::Stated);
         let mut parts = group.into_iter().map(|piece| piece.constraint).collect_vec();
@@ -50,8 +54,14 @@ pub fn post(pieces: Vec<Piece>, sources: &Sources, names: &Names<'_>, model: &mu
         }
         for mut part in parts {
             if let Some(source) = &source {
-                let text = if is_whole { source.clone() } else { format!("{}, from {source}", model.text_of(&part)) };
-                part = part.with_text(text);
+                let text = if is_whole {
+                    source.text.clone()
+                } else {
+                    format!("{}, from {}", model.text_of(&part), source.text)
+                };
+                part = source.put_on(part, text);
+            } else if let Some(text) = part.wording.as_mut().and_then(|wording| wording.text.as_mut()) {
+                *text = writer.spelt_out(text, model);
             }
             sources.cite(&mut part, span);
             model.post(part).map_err(|error| sources.blame(error.into(), span))?;

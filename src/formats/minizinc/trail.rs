@@ -35,7 +35,33 @@ enum Step {
     Other,
 }
 
+/// Where the parts of a statement's words are.
+pub struct Layout {
+    pub span: Span,
+    /// The declaration that it is in, and whether it is that declaration's whole value.
+    pub declaration: Option<(Span, bool)>,
+    /// The call of the predicate that it is in.
+    pub call: Option<Span>,
+}
+
 impl Step {
+    fn described(description: &str, is_index: bool) -> Self {
+        let quoted = description.split('\'').nth(1).unwrap_or_default();
+        match description.split(' ').next().unwrap_or_default() {
+            _ if is_index => description
+                .split_once(" = ")
+                .map_or(Self::Other, |(name, value)| Self::Index(name.into(), value.into())),
+            "call" | "binary" if matches!(quoted, "forall" | r"/\") => Self::Conjunction,
+            "array" if !description.contains("access") => Self::Conjunction,
+            "let" => Self::Conjunction,
+            "if-then-else" => Self::Conditional,
+            "call" => Self::Call,
+            "identifier" => Self::Identifier(quoted.into()),
+            "variable" => Self::Declaration,
+            _ => Self::Other,
+        }
+    }
+
     fn read(text: &str) -> Self {
         match text.split_once('|').unwrap_or((text, "")) {
             ("ac" | "al" | "l", _) | ("ca", "forall") | ("bin", r"'/\'") => Self::Conjunction,
@@ -99,24 +125,38 @@ impl Trail {
         self.frames.iter().rfind(|frame| !matches!(frame.step, Step::Index(..))).map(|frame| frame.span)
     }
 
-    /// The source of a statement, with its loop indices: `q[i] != q[j] with i = 1, j = 2`. A bare declaration has none.
-    pub fn statement_text(&self, sources: &Sources, names: &Names<'_>) -> Option<String> {
+    /// The places that a statement's words are made of. A bare declaration has none.
+    pub fn layout(&self) -> Option<Layout> {
         if self.declared_name().is_some() && self.frames.len() == 2 {
             return None;
         }
-        let mut text = sources.quote(self.span()?);
-        // The source of a definition is only its right-hand side.
-        if let Some(at) = self.frames.iter().rposition(|frame| frame.step == Step::Declaration)
-            && at + 1 < self.frames.len()
-        {
-            let is_whole = self.frames[at + 1..].len() == 1;
-            let name = declared_in(&sources.quote(self.frames[at].span)).to_owned();
-            text = if is_whole { format!("{name} = {text}") } else { format!("{text} in {name}") };
-        }
-        if let Some(call) = self.frames.iter().rev().skip(1).rfind(|frame| frame.step == Step::Call) {
-            text = format!("{text} in {}", sources.quote(call.span));
-        }
-        Some(text + &self.indices(sources, names))
+        let last_declaration = self.frames.iter().rposition(|frame| frame.step == Step::Declaration);
+        let declaration = last_declaration.filter(|at| at + 1 < self.frames.len());
+        Some(Layout {
+            span: self.span()?,
+            declaration: declaration.map(|at| (self.frames[at].span, at + 2 == self.frames.len())),
+            call: self.frames.iter().rev().skip(1).rfind(|frame| frame.step == Step::Call).map(|call| call.span),
+        })
+    }
+
+    /// The outermost place, which is within an item.
+    pub fn root(&self) -> Option<Span> {
+        self.frames.first().map(|frame| frame.span)
+    }
+
+    /// The trail that a message's stack describes.
+    pub fn from_stack<'a>(stack: impl Iterator<Item = (Span, &'a str, bool)>) -> Self {
+        let frame = |(span, description, is_index)| Frame { span, step: Step::described(description, is_index) };
+        Self { frames: stack.map(frame).collect(), enters_library: false }
+    }
+
+    /// Where each loop index is declared, its name, and its value, by name if it ranges over an enum.
+    pub fn loop_values(&self, sources: &Sources, names: &Names<'_>) -> impl Iterator<Item = (Span, &str, String)> {
+        self.frames.iter().filter_map(|frame| {
+            let Step::Index(name, value) = &frame.step else { return None };
+            let member = value.parse().map(|value| names.value_text(range_of(sources.after(frame.span)), value));
+            Some((frame.span, name.as_str(), member.unwrap_or_else(|_| value.clone())))
+        })
     }
 
     /// What to call a variable that the compiler introduced.
@@ -132,18 +172,13 @@ impl Trail {
     }
 
     fn indices(&self, sources: &Sources, names: &Names<'_>) -> String {
-        let binding = |frame: &Frame| {
-            let Step::Index(name, value) = &frame.step else { return None };
-            let member = value.parse().map(|value| names.value_text(range_of(sources.after(frame.span)), value));
-            Some(format!("{name} = {}", member.as_ref().unwrap_or(value)))
-        };
-        let bindings = self.frames.iter().filter_map(binding).join(", ");
+        let bindings = self.loop_values(sources, names).map(|(_, name, value)| format!("{name} = {value}")).join(", ");
         if bindings.is_empty() { bindings } else { format!(" with {bindings}") }
     }
 }
 
 /// The name in the text of a declaration.
-fn declared_in(declaration: &str) -> &str {
+pub fn declared_in(declaration: &str) -> &str {
     declaration
         .split_once(':')
         .and_then(|(_, rest)| rest.split([' ', '=', ':']).find(|word| !word.is_empty()))

@@ -2,6 +2,7 @@
 
 mod cases;
 mod dimacs;
+mod forms;
 mod globals;
 mod input;
 mod mutation;

@@ -14,7 +14,8 @@ fn each(cases: &str) -> impl Iterator<Item = (&str, &str)> {
 fn constraints() {
     let cases = "
         <flow/> => the constraint <flow> is not supported
-        <intension reifiedBy='b'>x[0]</intension> => the attribute 'reifiedBy' of <intension>
+        <circuit reifiedBy='1'>x[]</circuit> => reifiedBy on <circuit> is not supported
+        <group><intension>add(%0,%1)</intension><args>x[0] 1..3</args></group> => a set can only be the second operand
         <group type='soft'><intension>%0</intension><args>1</args></group> => the attribute 'type' of <group>
         <allEqual><list>x[]</list><except>0</except></allEqual> => <except> is not supported at this place
         <allEqual>x[0]<list>x[]</list></allEqual> => unexpected text 'x[0]'
@@ -46,7 +47,6 @@ fn constraints() {
         <minimum><list/><condition>(eq,1)</condition></minimum> => at least one term
         <lex><list>x[]</list><list>x[0]</list><operator>lt</operator></lex> => 3 terms in each list, not 1
         <mdd><list>x[]</list><transitions>(a,0,t)(b,0,t)</transitions></mdd> => one root, not 2
-        <cumulative><condition>(ge,1)</condition></cumulative> => le and lt only
         <group><intension>eq(%0,%1)</intension><args>x[]</args></group> => takes 2 arguments, not 3
         <slide><list offset='0'>x[]</list><intension>%0</intension></slide> => offset must be positive
         <clause id='a'/><clause id='a'/> => the constraint id a is used twice

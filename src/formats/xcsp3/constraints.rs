@@ -6,7 +6,8 @@ use super::syntax::{Parser, constant};
 use super::tables::Shared;
 use super::xml::Element;
 use crate::base::read_error::{Parsed, on_line, quote, refuse};
-use crate::model::{Condition, Constraint, Expr, Op, Rank, Relation, ValueSet, weighted_sum};
+use crate::formats::reify::as_test;
+use crate::model::{Condition, Constraint, Expr, INFINITY, Op, Rank, Relation, ValueSet, weighted_sum};
 
 /// What one element stands for.
 pub(super) enum Reading {
@@ -16,6 +17,25 @@ pub(super) enum Reading {
 }
 
 pub(super) fn read(element: &Element, scope: Scope, shared: &mut Shared) -> Parsed<Reading> {
+    let reading = read_plain(element, scope, shared)?;
+    let mut controls = ["reifiedBy", "hreifiedFrom", "hreifiedTo"]
+        .into_iter()
+        .filter_map(|name| Some((name, element.attribute(name)?)));
+    let Some((kind, control)) = controls.next() else { return Ok(reading) };
+    let control = Parser::parse(scope, control, Parser::term)?.into_integer()?;
+    let whole = match reading {
+        Reading::One(constraint) => constraint,
+        Reading::Members(members) => Constraint::all(members),
+    };
+    let test = as_test(whole.relation, &format!("{kind} on {element}"), scope.budget)?;
+    Ok(Reading::One(Constraint::holds(match kind {
+        "reifiedBy" => Op::Iff.between(control, test),
+        "hreifiedFrom" => Op::Imp.between(control, test),
+        _ => Op::Imp.between(test, control),
+    })))
+}
+
+fn read_plain(element: &Element, scope: Scope, shared: &mut Shared) -> Parsed<Reading> {
     let parts = Parts { element, scope };
     Ok(Reading::One(match &*element.name {
         "intension" => Constraint::holds(parts.term(element.main("function")?)?),
@@ -25,7 +45,7 @@ pub(super) fn read(element: &Element, scope: Scope, shared: &mut Shared) -> Pars
         }
         "mdd" => Constraint::mdd(parts.named("list")?, shared.automaton(element)?),
         "allDifferent" => return parts.all_different(),
-        "allEqual" => Constraint::all_equal(comparable(parts.parse(element.main("list")?, Parser::list)?)?),
+        "allEqual" => parts.all_equal()?,
         "ordered" => parts.ordered()?,
         "lex" => parts.lex()?,
         "precedence" => parts.precedence()?,
@@ -35,6 +55,8 @@ pub(super) fn read(element: &Element, scope: Scope, shared: &mut Shared) -> Pars
         "cardinality" => parts.cardinality()?,
         "minimum" => parts.extremum(Op::Min)?,
         "maximum" => parts.extremum(Op::Max)?,
+        "minimumArg" => parts.extremum_place(Op::Min)?,
+        "maximumArg" => parts.extremum_place(Op::Max)?,
         "element" => parts.element()?,
         "channel" => parts.channel()?,
         "noOverlap" => parts.no_overlap()?,
@@ -111,14 +133,8 @@ impl<'a> Parts<'a> {
 
     /// The constraint that `index` points to a term of the list that meets the condition.
     fn pointer(&self, terms: &[Expr], index: &'a Element, condition: Condition) -> Parsed<Constraint> {
-        let rank = match index.attribute("rank") {
-            None | Some("any") => Rank::Any,
-            Some("first") => Rank::First,
-            Some("last") => Rank::Last,
-            Some(other) => refuse!(index.line => "rank must be 'any', 'first' or 'last', not {}", quote(other)),
-        };
         let first = start_index(self.element.required("list")?)?;
-        Ok(Constraint::element(terms, first, &self.term(index)?, rank, condition)?)
+        Ok(Constraint::element(terms, first, &self.term(index)?, rank(index)?, condition)?)
     }
 }
 
@@ -149,6 +165,17 @@ impl<'a> Parts<'a> {
         let terms = self.parse(self.element.main("list")?, Parser::list)?;
         let except: ValueSet = self.comparable_except(&terms)?.into_iter().collect();
         Ok(Reading::One(Constraint::all_different_except(comparable(terms)?, except)))
+    }
+
+    fn all_equal(&self) -> Parsed<Constraint> {
+        let terms = self.parse(self.element.main("list")?, Parser::list)?;
+        let except = self.comparable_except(&terms)?;
+        let terms = comparable(terms)?;
+        Ok(if except.is_empty() {
+            Constraint::all_equal(terms)
+        } else {
+            Constraint::all_equal_except(&terms, &except)?
+        })
     }
 
     /// As [`Self::except`], for terms that may be symbolic.
@@ -210,6 +237,14 @@ impl<'a> Parts<'a> {
         })
     }
 
+    fn extremum_place(&self, op: Op) -> Parsed<Constraint> {
+        let (terms, first) = (self.named("list")?, start_index(self.element.required("list")?)?);
+        if terms.is_empty() {
+            refuse!("{} needs at least one term", self.element);
+        }
+        Ok(Constraint::extremum_place(op, &terms, first, rank(self.element)?, self.condition()?)?)
+    }
+
     fn element(&self) -> Parsed<Constraint> {
         let condition = match self.element.child("value") {
             Some(value) => Condition::Compare(Op::Eq, self.term(value)?),
@@ -254,16 +289,25 @@ impl<'a> Parts<'a> {
         if let Some(machines) = self.element.child("machines") {
             refuse!(machines.line => "{machines} is not supported in <cumulative>");
         }
-        let capacity = match self.condition()? {
-            Condition::Compare(Op::Le, capacity) => capacity,
-            Condition::Compare(Op::Lt, Expr::Const(bound)) => Expr::Const(bound - 1),
-            Condition::Compare(Op::Lt, bound) => bound - 1,
-            _ => refuse!("<cumulative> is supported with the conditions le and lt only"),
-        };
+        let condition = self.condition()?;
         let (origins, lengths, heights) = (self.named("origins")?, self.named("lengths")?, self.named("heights")?);
-        if heights.iter().any(|height| self.may_be_negative(height)) {
-            refuse!("<cumulative> is not supported with a height that may be negative");
-        }
+        let capacity = match condition.clone() {
+            _ if heights.iter().any(|height| self.may_be_negative(height)) => None,
+            Condition::Compare(Op::Le, capacity) => Some(capacity),
+            Condition::Compare(Op::Lt, Expr::Const(bound)) => Some(Expr::Const(bound - 1)),
+            Condition::Compare(Op::Lt, bound) => Some(bound - 1),
+            Condition::In(loads)
+                if let [(..=0, most @ 0..)] = loads.ranges()[..]
+                    && most < INFINITY =>
+            {
+                Some(most.into())
+            }
+            _ => None,
+        };
+        let Some(capacity) = capacity else {
+            let ends = self.element.child("ends").map(|ends| self.list(ends)).transpose()?;
+            return Ok(Constraint::every_load([origins, lengths, heights], ends, condition)?);
+        };
         Ok(match self.element.child("ends") {
             Some(ends) => Constraint::cumulative_with_ends([origins, lengths, self.list(ends)?, heights], capacity)?,
             None => Constraint::cumulative(origins, lengths, heights, capacity)?,
@@ -326,11 +370,28 @@ impl<'a> Parts<'a> {
     fn instantiation(&self) -> Parsed<Reading> {
         let part = self.element.required("values")?;
         let variables = self.parse(self.element.required("list")?, Parser::list)?;
-        let values = self.parse(part, Parser::list)?;
+        let values = self.parse(part, Parser::starred_list)?;
+        // These say where a solution came from, and do not change what it states.
+        _ = (self.element.attribute("type"), self.element.attribute("cost"));
         one_each(part, values.len(), variables.len())?;
         let equality = |(variable, value)| Ok(Constraint::holds(Op::Eq.of(comparable(vec![variable, value])?)));
-        variables.into_iter().zip(values).map(equality).collect::<Parsed<_>>().map(Reading::Members)
+        variables
+            .into_iter()
+            .zip(values)
+            .filter_map(|(variable, value)| Some((variable, value?)))
+            .map(equality)
+            .collect::<Parsed<_>>()
+            .map(Reading::Members)
     }
+}
+
+fn rank(element: &Element) -> Parsed<Rank> {
+    Ok(match element.attribute("rank") {
+        None | Some("any") => Rank::Any,
+        Some("first") => Rank::First,
+        Some("last") => Rank::Last,
+        Some(other) => refuse!(element.line => "rank must be 'any', 'first' or 'last', not {}", quote(other)),
+    })
 }
 
 fn start_index(list: &Element) -> Parsed<i64> {

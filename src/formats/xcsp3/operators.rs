@@ -1,10 +1,12 @@
 //! The operators of XCSP3's functional notation, in terms of [`Op`].
 
+use std::rc::Rc;
+
 use itertools::Itertools;
 
 use crate::base::read_error::{Parsed, quote, refuse};
 use crate::formats::limits::Budget;
-use crate::model::{Expr, MAX_DEPTH, Op, chain, pairwise, size_of_terms};
+use crate::model::{Expr, MAX_DEPTH, Op, ValueSet, chain, pairwise, size_of_terms};
 
 /// An expression, with what is needed to check its use.
 #[derive(Clone)]
@@ -14,11 +16,24 @@ pub(super) struct Term {
     pub symbolic: bool,
     /// At least the depth of `expr`.
     depth: u32,
+    /// Set if it is no expression but a range or a set, which only the argument of a template may be.
+    pub set: Option<Rc<ValueSet>>,
 }
 
 impl Term {
     pub fn leaf(expr: impl Into<Expr>, symbolic: bool) -> Self {
-        Self { expr: expr.into(), symbolic, depth: 0 }
+        Self { expr: expr.into(), symbolic, depth: 0, set: None }
+    }
+
+    pub fn of_set(set: ValueSet, symbolic: bool) -> Self {
+        Self { set: Some(Rc::new(set)), ..Self::leaf(0, symbolic) }
+    }
+
+    /// The test that its value is in a set of the same kind.
+    pub fn within(self, set: ValueSet, symbolic: bool) -> Parsed<Self> {
+        check_comparable([self.symbolic, symbolic].into_iter())?;
+        check_depth(self.depth as usize + 1)?;
+        Ok(Self { depth: self.depth + 1, ..Self::leaf(self.expr.within(set), false) })
     }
 
     pub fn into_integer(self) -> Parsed<Expr> {
@@ -108,7 +123,7 @@ pub(super) fn apply(name: &str, mut operands: Vec<Term>, budget: &Budget) -> Par
         (_, None) => refuse!("the operator {} is not supported", quote(name)),
     };
     check_depth((depth + levels) as usize)?;
-    Ok(Term { expr, symbolic, depth: depth + levels })
+    Ok(Term { expr, symbolic, depth: depth + levels, set: None })
 }
 
 /// The opposite of a test from [`Expr::among`]. Unlike its negation, it too is false where a term is undefined.

@@ -33,7 +33,15 @@ impl Scope<'_> {
         if let Some(parameter) = word.strip_prefix('%') {
             let arguments = self.parameter(parameter)?;
             self.budget.spend(size_of_terms(arguments.iter().map(|term| &term.expr)))?;
-            terms.extend_from_slice(arguments);
+            for argument in arguments {
+                // In a list, a set stands for its members.
+                let Some(set) = &argument.set else {
+                    terms.push(argument.clone());
+                    continue;
+                };
+                self.budget.spend(set.len().try_into().unwrap_or(usize::MAX))?;
+                terms.extend(set.iter().map(|value| Term::leaf(value, argument.symbolic)));
+            }
         } else if word.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+') {
             let (number, times) = repetition(word)?;
             self.budget.spend(times)?;
@@ -51,10 +59,33 @@ impl Scope<'_> {
         Ok(())
     }
 
-    /// The rows of a reference such as `x[][]` or `x[2][0..3][]`.
+    /// The arguments that a word stands for; none unless it is a parameter.
+    pub fn arguments_in(&self, word: &str) -> &[Term] {
+        word.strip_prefix('%').and_then(|name| self.parameter(name).ok()).unwrap_or_default()
+    }
+
+    /// The set that a word stands for, and whether it is one of symbols.
+    pub fn set_in(&self, word: &str) -> Parsed<Option<(ValueSet, bool)>> {
+        let [Term { set: Some(set), symbolic, .. }] = self.arguments_in(word) else { return Ok(None) };
+        self.budget.spend(set.ranges().len())?;
+        Ok(Some((ValueSet::clone(set), *symbolic)))
+    }
+
+    /// The rows of a reference such as `x[][]` or `x[2][0..3][]`. `x[0][]` is one row, and `x[][0]` one column.
     pub fn compact_matrix(&self, word: &str) -> Parsed<Vec<Vec<Term>>> {
         let (cells, shape) = self.cells(word)?;
-        let [_, width] = shape[..] else { refuse!("{} does not have two dimensions", quote(word)) };
+        let is_row = word.rsplit('[').next().is_some_and(|last| last == "]" || last.contains(".."));
+        let width = match shape[..] {
+            [_, width] => width,
+            [] | [_] if word.matches('[').count() >= 2 => {
+                if is_row {
+                    cells.len()
+                } else {
+                    1
+                }
+            }
+            _ => refuse!("{} does not have two dimensions", quote(word)),
+        };
         let row = |cells: &[Option<VarId>]| cells.iter().map(|cell| cell.map(|v| self.variable(v))).collect();
         match cells.chunks(width).map(row).collect() {
             Some(rows) => Ok(rows),

@@ -130,7 +130,7 @@ impl Unroller<'_> {
         group.required("args")?;
         for args in group.children_named("args") {
             on_line(args.line, || {
-                let arguments = Parser::parse(self.scope(None), args.text(), Parser::list)?;
+                let arguments = Parser::parse(self.scope(None), args.text(), Parser::arguments)?;
                 self.instantiate(&mut template, &arguments, args.line)
             })?;
         }
@@ -145,9 +145,8 @@ impl Unroller<'_> {
         let track = |list: &Element| on_line(list.line, || self.track(list, collect));
         let tracks: Vec<Track> = slide.children_named("list").map(track).try_collect()?;
         let circular = slide.flag("circular", false)?;
-        let Ok(windows) = tracks.iter().map(|track| track.windows(circular)).all_equal_value() else {
-            refuse!("the lists of {slide} give different numbers of constraints")
-        };
+        // A last window that some list cannot fill makes no constraint.
+        let windows = tracks.iter().map(|track| track.windows(circular)).min().unwrap_or(0);
         if windows == 0 {
             template.element.ignore();
         }

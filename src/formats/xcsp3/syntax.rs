@@ -2,7 +2,7 @@
 
 use std::num::IntErrorKind;
 
-use super::operators::{Term, apply, check_depth, integers, operator};
+use super::operators::{Term, apply, check_depth, comparable, integers, operator};
 use super::scope::Scope;
 use crate::base::read_error::{Parsed, ReadError, quote, refuse};
 use crate::model::{Condition, Expr, INFINITY, Op, ValueSet, finite};
@@ -114,6 +114,42 @@ impl<'a> Parser<'a> {
         Ok(terms)
     }
 
+    /// A list in which ranges and sets may stand too.
+    pub fn arguments(&mut self) -> Parsed<Vec<Term>> {
+        let mut terms = Vec::new();
+        while !self.cursor.is_done() {
+            let rest = self.cursor.0.trim_start();
+            if rest.starts_with('{') || rest.starts_with("set(") {
+                let members = self.members()?;
+                let symbolic = members.first().is_some_and(|member| member.symbolic);
+                let values = comparable(members)?.iter().map(constant).collect::<Parsed<_>>()?;
+                terms.push(Term::of_set(values, symbolic));
+            } else if is_range(Cursor(rest).word()?) {
+                terms.push(Term::of_set(self.set()?, false));
+            } else {
+                self.item(&mut terms)?;
+            }
+        }
+        Ok(terms)
+    }
+
+    /// A list in which `*` stands for any value.
+    pub fn starred_list(&mut self) -> Parsed<Vec<Option<Term>>> {
+        let mut values = Vec::new();
+        while !self.cursor.is_done() {
+            if self.cursor.0.trim_start().starts_with('*') {
+                let ("*", times) = repetition(self.cursor.word()?)? else { refuse!("expected '*' or a value") };
+                self.scope.budget.spend(times)?;
+                values.extend(std::iter::repeat_n(None, times));
+            } else {
+                let mut terms = Vec::new();
+                self.item(&mut terms)?;
+                values.extend(terms.into_iter().map(Some));
+            }
+        }
+        Ok(values)
+    }
+
     pub fn term(&mut self) -> Parsed<Term> {
         let mut terms = Vec::new();
         self.item(&mut terms)?;
@@ -163,7 +199,17 @@ impl<'a> Parser<'a> {
         let mut conditions = Vec::new();
         while !self.cursor.is_done() {
             let word = Cursor(self.cursor.0).word()?;
-            if word.contains("..") && !word.contains('[') && word != "%..." {
+            let arguments = self.scope.arguments_in(word);
+            if arguments.iter().any(|argument| argument.set.is_some()) {
+                for argument in arguments {
+                    self.scope.budget.spend(argument.set.as_ref().map_or(1, |set| set.ranges().len()))?;
+                    conditions.push(match &argument.set {
+                        Some(set) => Condition::In(ValueSet::clone(set)),
+                        None => Condition::Compare(Op::Eq, argument.clone().into_integer()?),
+                    });
+                }
+                self.cursor.word()?;
+            } else if is_range(word) {
                 let (range, times) = repetition(self.cursor.word()?)?;
                 self.scope.budget.spend(times)?;
                 conditions.extend(std::iter::repeat_n(Condition::In(self.range(range)?), times));
@@ -177,15 +223,25 @@ impl<'a> Parser<'a> {
     }
 
     fn set(&mut self) -> Parsed<ValueSet> {
-        let members = if self.cursor.eat('{') {
-            self.enclosed('}')?
-        } else {
-            match self.cursor.word()? {
-                "set" if self.cursor.eat('(') => self.enclosed(')')?,
-                word => return self.range(word),
-            }
-        };
-        members.into_iter().map(|member| constant(&member.into_integer()?)).collect()
+        let rest = self.cursor.0.trim_start();
+        if rest.starts_with('{') || Cursor(rest).word()? == "set" {
+            return self.members()?.into_iter().map(|member| constant(&member.into_integer()?)).collect();
+        }
+        let word = self.cursor.word()?;
+        match self.scope.set_in(word)? {
+            Some((set, false)) => Ok(set),
+            _ => self.range(word),
+        }
+    }
+
+    /// The terms of `{a,b}` or of `set(a,b)`.
+    fn members(&mut self) -> Parsed<Vec<Term>> {
+        if self.cursor.eat('{') {
+            return self.enclosed('}');
+        }
+        self.cursor.word()?;
+        self.cursor.expect('(')?;
+        self.enclosed(')')
     }
 
     /// A range whose ends may be parameters.
@@ -219,6 +275,16 @@ impl<'a> Parser<'a> {
                 if !self.cursor.0.trim_start().starts_with(')') {
                     continue;
                 }
+            } else if let Some(call) = open.last().filter(|call| call.name != "set")
+                && let Some((set, symbolic)) = self.set_operand(word)?
+            {
+                let set = if call.name == "notin" { set.complement() } else { set };
+                let Some(mut test) = open.pop().filter(|test| is_membership(test) && test.operands.len() == 1) else {
+                    refuse!("a set can only be the second operand of in or notin")
+                };
+                self.cursor.expect(')')?;
+                let term = test.operands.remove(0).within(set, symbolic)?;
+                open.last_mut().map_or(&mut *terms, |outer| &mut outer.operands).push(term);
             } else {
                 self.scope.expand(word, open.last_mut().map_or(&mut *terms, |call| &mut call.operands))?;
             }
@@ -234,9 +300,13 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// The set that an operand stands for, if it is a range or the parameter for a set.
+    fn set_operand(&self, word: &str) -> Parsed<Option<(ValueSet, bool)>> {
+        if is_range(word) { Ok(Some((self.range(word)?, false))) } else { self.scope.set_in(word) }
+    }
+
     /// The term that a call makes. A set is no term: it completes the `in` or `notin` around it.
     fn close(&mut self, mut call: Call<'a>, open: &mut Vec<Call<'a>>) -> Parsed<Term> {
-        let is_membership = |call: &Call| matches!(call.name, "in" | "notin");
         if call.name == "set" {
             let Some(mut test) = open.pop().filter(|test| is_membership(test) && test.operands.len() == 1) else {
                 refuse!("a set can only be the second operand of in or notin")
@@ -249,6 +319,14 @@ impl<'a> Parser<'a> {
         }
         apply(call.name, call.operands, self.scope.budget)
     }
+}
+
+fn is_membership(call: &Call) -> bool {
+    matches!(call.name, "in" | "notin")
+}
+
+fn is_range(word: &str) -> bool {
+    word.contains("..") && !word.contains('[') && word != "%..."
 }
 
 fn only(terms: Vec<Term>) -> Parsed<Term> {

@@ -130,7 +130,7 @@ impl Declarations<'_> {
                         }
                     }
                 }
-                domains.push(self.written_domain(part, symbolic)?);
+                domains.push(self.common_domain(part, symbolic)?);
                 Ok(())
             })?;
         }

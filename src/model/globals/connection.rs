@@ -45,6 +45,32 @@ impl Constraint {
         Ok(Self::conjunction(iter::once(chosen).chain(bounds)).written(name, arguments, Some(condition)))
     }
 
+    /// The index of a least or a greatest term meets the condition. `op` is `Min` or `Max`.
+    pub(crate) fn extremum_place(
+        op: Op,
+        terms: &[Expr],
+        first: i64,
+        rank: Rank,
+        condition: Condition,
+    ) -> Result<Self, Error> {
+        let (name, beats, ties) =
+            if op == Op::Min { ("minimumArg", Op::Lt, Op::Le) } else { ("maximumArg", Op::Gt, Op::Ge) };
+        afford(name, terms.len(), 2 * size_of_terms(terms) + condition.checked_size()?)?;
+        let is_at = |(index, at): (i64, usize)| {
+            let must_beat = |other: usize| (rank == Rank::First && other < at) || (rank == Rank::Last && other > at);
+            let against = |other: usize| {
+                if must_beat(other) { beats } else { ties }.between(terms[at].clone(), terms[other].clone())
+            };
+            join(
+                Op::And,
+                iter::once(condition.on(index.into()))
+                    .chain((0..terms.len()).filter(|&other| other != at).map(against)),
+            )
+        };
+        let test = join(Op::Or, indices(first, terms.len())?.zip(0..).map(is_at));
+        Ok(Self::holds(test).written(name, vec![Argument::list(terms)], Some(condition)))
+    }
+
     /// Some term meets the condition.
     pub(crate) fn member(terms: &[Expr], condition: Condition) -> Result<Self, Error> {
         afford("element", terms.len(), condition.checked_size()?)?;
@@ -108,10 +134,17 @@ impl Constraint {
     /// Each term is the successor of its node, where nodes count from `first`. Those that are not their own successor
     /// form one cycle of two or more nodes, and of exactly `size` if that is given.
     pub fn circuit(successors: impl IntoIterator<Item = impl Into<Expr>>, first: i64, size: Option<Expr>) -> Self {
-        let terms: Vec<Expr> = successors.into_iter().map(|next| position(next.into(), first)).collect();
-        let Some(size) = size else { return Self::new(Relation::Circuit { terms }) };
+        let successors = expressions(successors);
+        let terms: Vec<Expr> = successors.iter().map(|next| position(next.clone(), first)).collect();
+        let Some(size) = size else {
+            return Self::new(Relation::Circuit { terms }).written(
+                "circuit",
+                successors.into_iter().map(Argument::Term).collect(),
+                None,
+            );
+        };
         let members = Op::Add.of(terms.iter().zip(0..).map(|(next, node)| Op::Ne.between(next.clone(), node)));
-        let arguments = vec![Argument::list(&terms), Argument::Term(size.clone())];
+        let arguments = vec![Argument::list(&successors), Argument::Term(size.clone())];
         Self::all([Self::new(Relation::Circuit { terms }), Self::equal(members, size)])
             .written("circuit", arguments, None)
     }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{afford, chain, expect_length, join, matrix_argument, rows, size_of_terms, width};
+use super::{afford, chain, expect_length, join, matrix_argument, numbers_argument, rows, size_of_terms, width};
 use crate::Error;
 use crate::model::constraint::expressions;
 use crate::model::{Argument, Constraint, Expr, MAX_DEPTH, Op, ValueSet};
@@ -15,6 +15,15 @@ impl Constraint {
     pub fn all_equal(terms: impl IntoIterator<Item = impl Into<Expr>>) -> Self {
         let terms = expressions(terms);
         Self::holds(chain(Op::Eq, &terms)).written("allEqual", terms.into_iter().map(Argument::Term).collect(), None)
+    }
+
+    /// Of any two terms, one has a value in `except`, or they are equal.
+    pub(crate) fn all_equal_except(terms: &[Expr], except: &[i64]) -> Result<Self, Error> {
+        afford("allEqual", terms.len(), 2 * size_of_terms(terms) + terms.len() * except.len())?;
+        let is_free = |term: &Expr| term.clone().within(except.iter().copied().collect::<ValueSet>());
+        let agree = |(a, b): (&Expr, &Expr)| Op::Or.of([is_free(a), is_free(b), Op::Eq.between(a.clone(), b.clone())]);
+        let arguments = vec![Argument::list(terms), numbers_argument(except.iter().copied())];
+        Ok(Self::conjunction(terms.iter().tuple_combinations().map(agree)).written("allEqualExcept", arguments, None))
     }
 
     /// Each term is in the given order with the next.

@@ -70,6 +70,35 @@ impl Constraint {
         Ok(Self::all(std::iter::once(load).chain(links)).written("cumulative", arguments, Some(condition)))
     }
 
+    /// At every time, the total height of the tasks that run meets the condition. That includes the times when none does.
+    pub(crate) fn every_load(
+        columns: [Vec<Expr>; 3],
+        ends: Option<Vec<Expr>>,
+        condition: Condition,
+    ) -> Result<Self, Error> {
+        let arguments = columns.iter().map(|column| Argument::list(column)).collect();
+        let [origins, lengths, heights] = &columns;
+        for (name, column) in
+            [("lengths", lengths), ("heights", heights)].into_iter().chain(ends.iter().map(|ends| ("ends", ends)))
+        {
+            expect_length("cumulative", name, column.len(), origins.len())?;
+        }
+        let size = size_of_terms(columns.iter().flatten());
+        afford("cumulative", origins.len(), 16 * size + 2 * condition.checked_size()?)?;
+        let finishes = izip!(origins, lengths).map(|(origin, length)| origin.clone() + length.clone()).collect_vec();
+        let load = |time: &Expr| {
+            let runs = |origin: &Expr, end: &Expr| {
+                Op::And.between(Op::Le.between(origin.clone(), time.clone()), Op::Lt.between(time.clone(), end.clone()))
+            };
+            Op::Add
+                .of(izip!(origins, &finishes, heights).map(|(origin, end, height)| runs(origin, end) * height.clone()))
+        };
+        // The load changes only where a task starts or ends.
+        let loads = origins.iter().chain(&finishes).map(load).chain([0.into()]).map(|load| condition.on(load));
+        let links = izip!(finishes.clone(), ends.unwrap_or_default()).map(|(finish, end)| Op::Eq.between(finish, end));
+        Ok(Self::conjunction(loads.chain(links)).written("cumulative", arguments, Some(condition.clone())))
+    }
+
     /// Each item is the number of its bin. The total size in bin `first + i` meets `loads[i]`; other bins are free.
     ///
     /// # Errors

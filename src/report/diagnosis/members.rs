@@ -25,7 +25,7 @@ pub fn name(model: &Model, member: Source) -> String {
     match member {
         Source::Constraint(id) => match model[id].note() {
             Some(note) => format!("\"{note}\""),
-            None => abridged(phrase::constraint(model, id), MAX_TEXT),
+            None => abridged(phrase::constraint_alone(model, id), MAX_TEXT),
         },
         Source::Assumption(assumption) => assumption.text(model),
     }

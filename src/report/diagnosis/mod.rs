@@ -81,7 +81,7 @@ impl<'a> Account<'a> {
             _ => parts.push("the hard assumptions".into()),
         }
         if let Goal::WhyNot(variable, value) = self.diagnosis.goal {
-            parts.push(format!("{} = {}", model[variable].name(), model[variable].value_text(value)));
+            parts.push(format!("{} = {}", model[variable].shown(), model[variable].value_text(value)));
         }
         (!parts.is_empty()).then(|| phrase::listed(parts))
     }
@@ -138,6 +138,9 @@ impl<'a> Account<'a> {
                 match (*optimal, costs.len()) {
                     (true, 1) => sentences.push(format!("No {noun} is {least}.")),
                     (true, _) => sentences.push(format!("{title} 1 costs {first}, and none is {least}.")),
+                    (false, _) if let Some(at) = costs.iter().position(|cost| cost == lower_bound) => {
+                        sentences.push(format!("{title} {} costs {lower_bound}, and none is {least}.", at + 1));
+                    }
                     (false, _) if *family == Family::Repairs || *lower_bound > 1 => {
                         let best = costs.iter().fold(first, |best, &cost| best.min(cost));
                         sentences.push(format!("The least cost of a {noun} is between {lower_bound} and {best}."));
@@ -158,7 +161,7 @@ impl<'a> Account<'a> {
 /// A repair in one line, by its first relaxation if it has one: `give up "Ann rests on Sunday" (rota.xml:12)`.
 pub(crate) fn repair_line(model: &Model, repair: &Repair) -> String {
     match repair.relaxations.first() {
-        Some(relaxation) => some_of(&actions(model, &repair.subset, relaxation), MAX_NAMED),
+        Some(relaxation) => some_of(&actions(model, &repair.subset, relaxation), MAX_NAMED - 1),
         None => give_up(model, repair.subset.members()),
     }
 }

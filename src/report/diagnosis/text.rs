@@ -21,6 +21,7 @@ const PLAIN: Paint = Paint::new();
 const MAX_IN_CONFLICT: usize = 12;
 /// Each member of a repair is something to do, so more of them are listed.
 const MAX_IN_REPAIR: usize = 24;
+const MAX_UNLIKE: usize = 40;
 const MAX_GROUPS: usize = 12;
 /// An expression is abridged to this many characters.
 const MAX_TEXT: usize = 60;
@@ -205,7 +206,7 @@ impl Account<'_> {
         for (number, &id) in shown.iter().enumerate() {
             let variable = &self.diagnosis.model[id];
             let comma = if number + 1 < shown.len() { "," } else { "" };
-            line.add(PLAIN, format!("{} = {}{comma}", variable.name(), variable.value_text(solution[id.index()])));
+            line.add(PLAIN, format!("{} = {}{comma}", variable.shown(), variable.value_text(solution[id.index()])));
         }
     }
 
@@ -227,7 +228,11 @@ impl Account<'_> {
             line.write(style, "  ", out)?;
         }
         let most = if family == Family::Conflicts { MAX_IN_CONFLICT } else { MAX_IN_REPAIR };
-        if style.all || subset.constraints.len() <= most {
+        // Kinds with one or two members each say no more than the members do.
+        let has_few_alike =
+            || 2 * members::grouped(&self.diagnosis.model, &subset.constraints).len() > subset.constraints.len();
+        if style.all || subset.constraints.len() <= most || (subset.constraints.len() <= MAX_UNLIKE && has_few_alike())
+        {
             self.write_each(&subset.constraints, style, out)
         } else {
             self.write_kinds(&subset.constraints, style, out)
@@ -239,12 +244,13 @@ impl Account<'_> {
         let labels = ids.iter().map(|&id| phrase::printable(&model.constraint_id(id)).into_owned()).collect_vec();
         let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
         for (&id, label) in ids.iter().zip(labels) {
-            let text = phrase::constraint(model, id);
+            let text = phrase::constraint_alone(model, id);
             let mut line = Paragraph::default();
             if let Some(note) = model[id].note() {
                 line.add(PLAIN, format!("\"{note}\":"));
             }
-            line.add(CODE, if style.all { text } else { phrase::abridged(text, MAX_TEXT) });
+            line.add(CODE, if style.all { text } else { phrase::abridged(text, MAX_TEXT) })
+                .attach_words(model[id].aside());
             self.add_origin(&mut line, Source::Constraint(id), phrase::constraint_place(model, id));
             line.write(style, &format!("  {label:width$}  "), out)?;
         }

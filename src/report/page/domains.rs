@@ -50,7 +50,7 @@ pub fn histories(story: &Story<'_>, shown: &IndexSet<VarId>) -> Vec<History> {
         });
         let states = [(0, variable.domain())].into_iter().chain(changes);
         History {
-            name: variable.name().into(),
+            name: variable.shown().into(),
             values: is_small(variable).then(|| variable.domain().iter().map(|v| variable.value_text(v)).collect()),
             clue: clue.map(|value| variable.value_text(value)),
             states: states.map(|(step, left)| state(variable, step, left)).collect(),

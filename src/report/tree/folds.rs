@@ -33,6 +33,9 @@ const ATTEMPTS: [Attempt; 5] = [
 /// The fewest entries that a fold of cases must save, in any attempt.
 const CASE_SAVING: usize = 2;
 
+/// The fewest steps before a count that are folded as one.
+const MIN_TIGHTENING: usize = 4;
+
 pub struct Fold {
     pub hidden: Range<usize>,
     /// Each item that was told, and the hidden ones that are like it. Plain propagation is under `None`.
@@ -48,6 +51,9 @@ impl Fold {
 
 /// The folds, in order. None is within another.
 pub fn of(tree: &Tree<'_>) -> Vec<Fold> {
+    if let Some(fold) = tightening(tree) {
+        return vec![fold];
+    }
     let likeness = Likeness::new(tree);
     // Without branches, propagation is all that there is to tell.
     let has_branches = tree.nodes.iter().any(|node| node.role != Role::Leaf);
@@ -62,6 +68,16 @@ pub fn of(tree: &Tree<'_>) -> Vec<Fold> {
         folds = folder.folds;
     }
     folds
+}
+
+/// In the argument for a bound, the steps between that bound and a closing count, which only narrow the domains for it.
+fn tightening(tree: &Tree<'_>) -> Option<Fold> {
+    let (last, before) = tree.nodes.split_last().filter(|_| tree.is_about_bound)?;
+    let hidden = 1..before.len();
+    let is_worth_it = last.sum.is_some() && hidden.len() >= MIN_TIGHTENING;
+    let items = hidden.clone().map(|at| at..at + 1).collect();
+    let are_plain = before.iter().all(|node| node.step.rule == Rule::Constraints);
+    (is_worth_it && are_plain).then(|| Fold { hidden, families: IndexMap::from([(None, items)]) })
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

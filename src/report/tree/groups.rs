@@ -47,7 +47,7 @@ pub fn classes<'a>(model: &'a Model, ids: &[ConstraintId]) -> Vec<&'a str> {
 
 /// Constraints of one kind, by their notes if they have any.
 pub fn name(model: &Model, ids: &[ConstraintId]) -> String {
-    let text = |&id: &ConstraintId| abridged(phrase::constraint(model, id), MAX_TEXT);
+    let text = |&id: &ConstraintId| abridged(phrase::constraint_alone(model, id), MAX_TEXT);
     match (notes(model, ids), ids) {
         (Some(note), [only]) => format!("{note}: {}", text(only)),
         (Some(notes), _) => notes,

@@ -59,12 +59,15 @@ pub struct Tree<'a> {
     pub story: Story<'a>,
     /// One for each of the story's steps.
     pub nodes: Vec<Node<'a>>,
+    /// Whether it explains why no solution is better.
+    is_about_bound: bool,
 }
 
 impl<'a> Tree<'a> {
     pub fn new(reasoning: &'a Reasoning) -> Self {
         let Reasoning { model, goal, givens, steps, .. } = reasoning;
         let mut tree = Self::of_steps(model, givens, steps);
+        tree.is_about_bound = reasoning.better.is_some();
         tree.story.measure = tree.measure(reasoning);
         let story = &mut tree.story;
         story.verdict = match reasoning.status {
@@ -89,7 +92,7 @@ impl<'a> Tree<'a> {
 
     /// Steps with no verdict of their own.
     pub fn of_steps(model: &'a Model, givens: &[Given], steps: &'a [Inference]) -> Self {
-        let mut tree = Self { story: Story::new(model, givens), nodes: Vec::new() };
+        let mut tree = Self { story: Story::new(model, givens), nodes: Vec::new(), is_about_bound: false };
         for step in steps {
             tree.add(step);
         }

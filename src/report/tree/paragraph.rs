@@ -46,6 +46,12 @@ impl Paragraph {
         self
     }
 
+    /// Adds prose whose first word, such as a comma, continues the last phrase.
+    pub fn attach_words(&mut self, text: &str) -> &mut Self {
+        let (first, rest) = text.split_once(' ').unwrap_or((text, ""));
+        self.attach(Paint::new(), first).add_words(rest)
+    }
+
     /// Adds prose, which may be broken at any space that is not within a short quotation or bracket.
     pub fn add_words(&mut self, text: &str) -> &mut Self {
         let mut rest = text;

@@ -180,7 +180,7 @@ impl<'a> Count<'a> {
         for term in terms {
             term.for_each_variable(&mut |variable| variables.push(variable));
         }
-        names(variables.into_iter().sorted().dedup().map(|variable| self.model[variable].name().to_owned()).collect())
+        names(variables.into_iter().sorted().dedup().map(|variable| self.model[variable].shown().to_owned()).collect())
     }
 
     /// What each term of a row tests, as the `x` of `x ∈ {1, 2}`.

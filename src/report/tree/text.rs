@@ -139,7 +139,7 @@ impl Writer<'_> {
             let mut worded = line.clone();
             self.add_premises(worded.attach(PLAIN, ","), &entry.premises);
             if self.is_evident(entry) && !worded.fits(margin.len() + 1) {
-                line.attach(PLAIN, ",").add(PLAIN, "from ").attach(FAINT, cites(entry.needs()));
+                line.attach(PLAIN, ",").add(PLAIN, "from ").attach(FAINT, Cite::runs(&entry.needs()));
             } else {
                 line = worded;
             }
@@ -154,7 +154,7 @@ impl Writer<'_> {
     fn is_evident(&self, entry: &Entry) -> bool {
         let is_clause = |id: ConstraintId| matches!(self.tree.story.model[id].relation, Relation::Clause(_));
         let is_one_clause = matches!(entry.constraints[..], [only] if is_clause(only));
-        self.is_terse() && is_one_clause && cites(entry.needs()).chars().count() <= MAX_CITES
+        self.is_terse() && is_one_clause && Cite::runs(&entry.needs()).chars().count() <= MAX_CITES
     }
 
     fn is_terse(&self) -> bool {
@@ -169,11 +169,12 @@ impl Writer<'_> {
                 line.attach(PLAIN, ",");
             }
             line.begin_part().add(PLAIN, if number == 0 { "by " } else { "and " });
-            let text = self.abridged(phrase::constraint(model, id));
+            let text = self.abridged(phrase::constraint_alone(model, id));
             match phrase::constraint_name(model, id) {
                 Some(name) => line.attach(PLAIN, format!("{name}:")).add(CODE, text),
                 None => line.attach(CODE, text),
-            };
+            }
+            .attach_words(model[id].aside());
             let file = model.constraint_file(id).filter(|&file| !self.is_terse() || Some(file) != model.file());
             if let Some(place) = phrase::place(file, model[id].line()) {
                 line.add(FAINT, format!("({place})"));
@@ -193,11 +194,12 @@ impl Writer<'_> {
                 _ if number + 1 == premises.len() => line.add(PLAIN, format!("and {text} ")),
                 _ => line.attach(PLAIN, ",").add(PLAIN, format!("{text} ")),
             };
-            line.attach(FAINT, cites(premise.cites.clone()));
+            line.attach(FAINT, Cite::runs(&premise.cites));
         }
         if !others.is_empty() {
-            let sources = others.iter().flat_map(|premise| premise.cites.iter().copied()).sorted().dedup().collect();
-            line.add(PLAIN, format!("and {} more ", others.len())).attach(FAINT, self.abridged(cites(sources)));
+            let sources =
+                others.iter().flat_map(|premise| premise.cites.iter().copied()).sorted().dedup().collect_vec();
+            line.add(PLAIN, format!("and {} more ", others.len())).attach(FAINT, self.abridged(Cite::runs(&sources)));
         }
     }
 
@@ -291,23 +293,15 @@ impl Writer<'_> {
     fn brief_result(&self, at: usize) -> String {
         let (story, node) = (&self.tree.story, &self.tree.nodes[at]);
         match &node.step.derives[..] {
-            [fact] if node.role != Role::Case && story.model[fact.variable].is_truth() && fact.removed.len() == 1 => {
-                format!("{}{}", if fact.removed.contains(1) { "¬" } else { "" }, story.model[fact.variable].name())
+            [fact]
+                if node.role != Role::Case
+                    && story.model[fact.variable].is_truth()
+                    && !story.model[fact.variable].is_membership
+                    && fact.removed.len() == 1 =>
+            {
+                format!("{}{}", if fact.removed.contains(1) { "¬" } else { "" }, story.model[fact.variable].shown())
             }
             _ => self.result(&story.steps[at]),
         }
     }
-}
-
-/// `[g1, 2, 4–9]`, of citations in order.
-fn cites(cites: Vec<Cite>) -> String {
-    let is_next = |before: &Cite, after: &Cite| match (*before, *after) {
-        (Cite::Given(before), Cite::Given(after)) | (Cite::Step(before), Cite::Step(after)) => before + 1 == after,
-        _ => false,
-    };
-    let run = |run: &[Cite]| match run {
-        [first, _, .., last] => format!("{}–{}", first.label(), last.label()),
-        _ => run.iter().map(|cite| cite.label()).join(", "),
-    };
-    format!("[{}]", cites.chunk_by(is_next).map(run).join(", "))
 }

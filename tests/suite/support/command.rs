@@ -1,11 +1,13 @@
 //! Running the command in a scratch folder.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
 
 pub const ZEBRA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/zebra.xml");
 
-pub struct Folder(tempfile::TempDir);
+/// A folder, and the environment variables that are set for what runs in it.
+pub struct Folder(tempfile::TempDir, Vec<(&'static str, OsString)>);
 
 #[derive(Debug)]
 pub struct Ran {
@@ -16,7 +18,7 @@ pub struct Ran {
 
 impl Folder {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(tempfile::tempdir().unwrap(), Vec::new())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -28,8 +30,26 @@ impl Folder {
         self
     }
 
+    pub fn set(&mut self, name: &'static str, value: impl Into<OsString>) {
+        self.1.push((name, value.into()));
+    }
+
+    /// Has programs looked for in this folder first.
+    pub fn lead_path(&mut self) {
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        self.set(
+            "PATH",
+            std::env::join_paths([self.path("")].into_iter().chain(std::env::split_paths(&path))).unwrap(),
+        );
+    }
+
     pub fn run(&self, arguments: &[&str]) -> Ran {
-        let output = Command::new(env!("CARGO_BIN_EXE_wipeout"))
+        self.run_program(env!("CARGO_BIN_EXE_wipeout"), arguments)
+    }
+
+    pub fn run_program(&self, program: &str, arguments: &[&str]) -> Ran {
+        let output = Command::new(program)
+            .envs(self.1.clone())
             .args(arguments)
             .current_dir(&self.0)
             .env_remove("CLICOLOR_FORCE")

@@ -149,11 +149,11 @@ impl<'a> Recogniser<'a> {
             format!("{text} ({}{line})", model.constraint_id(id))
         };
         match *witness {
-            Witness::Degree(variable, degree) => format!("{} is in {degree} constraints", model[variable].name()),
-            Witness::Domain(variable, u64::MAX) => format!("{} has no bounds", model[variable].name()),
-            Witness::Domain(variable, size) => format!("{} has {size} values", model[variable].name()),
+            Witness::Degree(variable, degree) => format!("{} is in {degree} constraints", model[variable].shown()),
+            Witness::Domain(variable, u64::MAX) => format!("{} has no bounds", model[variable].shown()),
+            Witness::Domain(variable, size) => format!("{} has {size} values", model[variable].shown()),
             Witness::Arity(id) => format!("{} is on {} variables", cite(id), model[id].scope().len()),
-            Witness::Cycle(id, variable) => format!("{} closes a cycle through {}", cite(id), model[variable].name()),
+            Witness::Cycle(id, variable) => format!("{} closes a cycle through {}", cite(id), model[variable].shown()),
             Witness::Meaning(id, fault) => format!("{} {fault}", cite(id)),
         }
     }

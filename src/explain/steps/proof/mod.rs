@@ -8,6 +8,7 @@ mod linear;
 mod minimise;
 mod poster;
 mod relation;
+mod sentinel;
 mod solve;
 
 use std::path::Path;

@@ -5,13 +5,16 @@ use std::io::BufReader;
 use pumpkin_conflict_resolvers::resolvers::ResolutionResolver;
 use pumpkin_core::Solver;
 use pumpkin_core::options::SolverOptions;
+use pumpkin_core::predicates::Predicate;
 use pumpkin_core::proof::ProofLog;
 use pumpkin_core::results::{ProblemSolution, SatisfactionResultUnderAssumptions as Outcome};
 use pumpkin_core::termination::TerminationCondition;
+use pumpkin_core::variables::DomainId;
 
 use super::drcp::{self, Dialect};
 use super::graph::Proof;
 use super::poster::{LIMIT, Poster, Unsupported};
+use super::sentinel;
 use crate::Error;
 use crate::base::limits::Stop;
 use crate::explain::steps::{Halt, Task};
@@ -43,6 +46,16 @@ fn search(task: &Task<'_>, solver: Solver) -> Result<Option<Vec<i64>>, Halt> {
         _ => None,
     };
     let Poster { mut solver, variables, .. } = poster;
+    let watched = variables.iter().flatten().copied();
+    sentinel::guard(&mut solver, watched, &task.stop, |solver| satisfy(task, solver, &variables, supposed))?
+}
+
+fn satisfy(
+    task: &Task<'_>,
+    solver: &mut Solver,
+    variables: &[Option<DomainId>],
+    supposed: Option<Predicate>,
+) -> Result<Option<Vec<i64>>, Halt> {
     let (mut brancher, mut resolver) = (solver.default_brancher(), ResolutionResolver::default());
     let mut stop = task.stop.clone();
     match solver.satisfy_under_assumptions(&mut brancher, &mut stop, &mut resolver, supposed.as_slice()) {

@@ -6,7 +6,7 @@ use super::plan::{Move, Plan};
 use crate::base::limits::Stopped;
 use crate::base::lists::Lists;
 use crate::engine::{Agenda, ArcId, Checkpoint, Network, Outcome};
-use crate::model::{ValueSet, VarId};
+use crate::model::{ConstraintId, ValueSet, VarId};
 
 /// The revises that one propagation may take beyond a few for each constraint. More are a sign of creeping bounds.
 const SPARE_REVISES: usize = 2000;
@@ -39,10 +39,15 @@ impl Propagator {
 
     /// Propagates every constraint.
     pub fn propagate_all(&mut self) -> Result<Propagated, Stopped> {
+        self.propagate_among(|_| true)
+    }
+
+    /// Propagates only the constraints that are `wanted`.
+    pub fn propagate_among(&mut self, wanted: impl Fn(ConstraintId) -> bool) -> Result<Propagated, Stopped> {
         for bundle in self.network.wiring.bundles() {
             self.agenda.push(bundle);
         }
-        self.run()
+        self.run(wanted)
     }
 
     /// Keeps a variable to some of its values, of which it must have one, and propagates that.
@@ -55,21 +60,24 @@ impl Propagator {
     /// Propagates the changes since a checkpoint.
     pub fn propagate_since(&mut self, before: Checkpoint) -> Result<Propagated, Stopped> {
         self.agenda.wake(&self.network, before, |_| true);
-        self.run()
+        self.run(|_| true)
     }
 
-    fn run(&mut self) -> Result<Propagated, Stopped> {
+    fn run(&mut self, wanted: impl Fn(ConstraintId) -> bool) -> Result<Propagated, Stopped> {
         self.trace.clear();
         self.changes.clear();
-        let ending = self.sweep_agenda();
+        let ending = self.sweep_agenda(wanted);
         self.agenda.clear();
         ending
     }
 
-    fn sweep_agenda(&mut self) -> Result<Propagated, Stopped> {
+    fn sweep_agenda(&mut self, wanted: impl Fn(ConstraintId) -> bool) -> Result<Propagated, Stopped> {
         let most_revises = SPARE_REVISES + REVISES_PER_CONSTRAINT * self.network.wiring.arcs().len();
         while let Some(bundle) = self.agenda.pop() {
             self.network.poll()?;
+            if !wanted(self.network.wiring.constraint_of(bundle)) {
+                continue;
+            }
             let before = self.network.checkpoint();
             let mut pruner = None;
             let outcome = self.network.sweep(bundle, |arc, _| {

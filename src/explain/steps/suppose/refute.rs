@@ -18,7 +18,7 @@ use super::propagator::{Propagated, Propagator};
 use crate::answer::{Basis, Fact, Inference, Row, Rule};
 use crate::base::limits::Stopped;
 use crate::explain::steps::count::Counter;
-use crate::model::{ValueSet, VarId};
+use crate::model::{ConstraintId, ValueSet, VarId};
 use crate::question::Goal;
 
 /// No one follows a deeper tree, and its JSON would be nested too deeply to read back.
@@ -197,24 +197,25 @@ impl Refuter<'_> {
     }
 }
 
-/// A plan that ends in a count and supposes nothing but the value asked about: at once if it can, else after propagation.
-/// The caller undoes the domains.
+/// A plan that ends in a count and supposes nothing but the value asked about: at once if it can, else after propagation
+/// of each constraint that `tightens`. The caller undoes the domains.
 pub fn count_only(
     propagator: &mut Propagator,
     counter: &mut Counter,
     goal: Goal,
     work: u64,
+    tightens: &dyn Fn(ConstraintId) -> bool,
 ) -> Result<Option<Plan>, Stopped> {
     if let Goal::WhyNot(variable, value) = goal {
         let values = ValueSet::single(value);
         propagator.network.restrict(variable, &values);
-        let plan = count_only(propagator, counter, Goal::WipeOut, work)?;
+        let plan = count_only(propagator, counter, Goal::WipeOut, work, tightens)?;
         return Ok(plan.map(|plan| vec![Move::Exclude(Case { variable, values, plan })]));
     }
     if let Some(count) = true_count(counter, propagator, work)? {
         return Ok(Some(vec![Move::Count(Box::new(count))]));
     }
-    if propagator.propagate_all()? == Propagated::Goal || propagator.trace.is_empty() {
+    if propagator.propagate_among(tightens)? == Propagated::Goal || propagator.trace.is_empty() {
         return Ok(None);
     }
     let tightening = propagator.trace.iter().copied().map(Move::Apply);

@@ -98,8 +98,17 @@ impl Ground {
 
     /// One count that reaches the goal: at once if it can, else after propagation.
     pub fn count(&mut self, work: u64) -> Result<Option<Vec<Inference>>, Stopped> {
+        self.count_after(work, &|_| true)
+    }
+
+    /// The same, where only the constraints that `tightens` allows are propagated.
+    pub fn count_after(
+        &mut self,
+        work: u64,
+        tightens: &dyn Fn(ConstraintId) -> bool,
+    ) -> Result<Option<Vec<Inference>>, Stopped> {
         let start = self.propagator.network.checkpoint();
-        let plan = suppose::count_only(&mut self.propagator, &mut self.counter, self.goal, work);
+        let plan = suppose::count_only(&mut self.propagator, &mut self.counter, self.goal, work, tightens);
         self.propagator.network.undo(start);
         Ok(plan?.and_then(|plan| self.finish(plan, None)))
     }

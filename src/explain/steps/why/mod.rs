@@ -67,7 +67,15 @@ fn explain(task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<()
     }
     let mut whole = Ground::whole(task, parts.network(Grain::Constraint).clone());
     let ending = propagate(task, &mut whole)?;
+    // A bound on an objective is a claim about totals, and a count shows where the number comes from.
+    let tightens = |id: ConstraintId| !is_global(&task.model[id].relation);
+    if task.options.better.is_some()
+        && let Some(steps) = whole.count_after(QUICK_WORK, &tightens)?
+    {
+        best.offer(steps)?;
+    }
     if ending == Propagated::Creeping
+        && !best.is_good()
         && let Some(steps) = whole.count(16 * QUICK_WORK)?
     {
         best.offer(steps)?;
@@ -152,6 +160,15 @@ fn offer_plain_steps(task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) ->
     Ok(())
 }
 
+/// Whether a reader cannot see at a glance what it rules out.
+fn is_global(relation: &Relation) -> bool {
+    match relation {
+        Relation::AllDifferent { .. } | Relation::Cumulative { .. } | Relation::All(_) => true,
+        Relation::Holds(test) => matches!(test, crate::Expr::Apply(crate::Op::And, _)),
+        _ => false,
+    }
+}
+
 /// Tells a closing step as a count where that shows why it holds: a reader cannot see that a `cumulative` fails.
 fn recount(task: &Task<'_>, best: &mut Best<'_>) -> Result<(), Halt> {
     let steps = &best.answer.steps;
@@ -163,9 +180,7 @@ fn recount(task: &Task<'_>, best: &mut Best<'_>) -> Result<(), Halt> {
         [only] => match &task.model[only].relation {
             // Within a longer chain, the report names the variables that clash.
             Relation::AllDifferent { terms, .. } => steps.len() == 1 && terms.len() > 2 && last.because.len() != 2,
-            Relation::Cumulative { .. } | Relation::All(_) => true,
-            Relation::Holds(test) => matches!(test, crate::Expr::Apply(crate::Op::And, _)),
-            _ => false,
+            relation => is_global(relation),
         },
         _ => true,
     };

@@ -122,7 +122,7 @@ impl<'a> Relaxer<'a> {
         let constraint = Some(self.problem.constraint(place)).filter(|own| own.limit().is_some())?.clone();
         let (op, limit) = constraint.bound().filter(|&(op, limit)| op != Op::Ne && limit.abs() < FARTHEST)?;
         let member = Member { place, constraint, op, limit, enough: None, too_small: 0, tried: 0 };
-        let is_choice = match member.quantity() {
+        let is_choice = match quantity(&member.constraint) {
             Some(&Expr::Var(variable)) if op == Op::Eq => !self.is_amount(variable),
             _ => false,
         };
@@ -146,24 +146,13 @@ impl<'a> Relaxer<'a> {
 }
 
 impl Member {
-    /// What is compared with the limit, if the member is a comparison.
-    fn quantity(&self) -> Option<&Expr> {
-        match &self.constraint.relation {
-            Relation::Holds(Expr::Apply(op, operands)) if op.is_comparison() => match &operands[..] {
-                [quantity, Expr::Const(_)] | [_, quantity] => Some(quantity),
-                _ => None,
-            },
-            _ => None,
-        }
-    }
-
     /// An equation may move either way.
     fn moved(&self, distance: i64) -> Option<Constraint> {
         let (low, high) = (self.limit - distance, self.limit + distance);
         match self.op {
             Op::Le | Op::Lt => self.constraint.with_limit(high),
             Op::Ge | Op::Gt => self.constraint.with_limit(low),
-            _ => Some(Constraint::holds(self.quantity()?.clone().within(low..=high))),
+            _ => Some(Constraint::holds(quantity(&self.constraint)?.clone().within(low..=high))),
         }
     }
 
@@ -204,9 +193,26 @@ impl Member {
 
 /// Whether the bounds of the declared domains alone make it true, as with "at least 0 nurses".
 fn is_trivial(constraint: &Constraint, model: &Model) -> bool {
-    let Relation::Holds(expr) = &constraint.relation else { return false };
-    let domain = |variable: VarId| model[variable].domain().bounds().unwrap_or_default();
-    interval::bounds(&interval::total_truth(expr, &domain), &domain).0 > 0
+    let (Some(quantity), Some((op, limit))) = (quantity(constraint), constraint.bound()) else { return false };
+    let (low, high) = interval::bounds(quantity, &|variable| model[variable].domain().bounds().unwrap_or_default());
+    match op {
+        Op::Le => high <= limit,
+        Op::Lt => high < limit,
+        Op::Ge => low >= limit,
+        Op::Gt => low > limit,
+        _ => false,
+    }
+}
+
+/// What is compared with the limit, if the constraint is a comparison.
+fn quantity(constraint: &Constraint) -> Option<&Expr> {
+    match &constraint.relation {
+        Relation::Holds(Expr::Apply(op, operands)) if op.is_comparison() => match &operands[..] {
+            [quantity, Expr::Const(_)] | [_, quantity] => Some(quantity),
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 fn mark_amounts(relation: &Relation, is_amount: &mut [bool]) {

@@ -2,10 +2,13 @@
 
 use itertools::Itertools;
 
-use crate::formats::flatzinc::{Arguments, Call, Context, sum};
+use super::arguments::{Arguments, Context};
+use super::builtins::sum;
+use super::program::{Call, Kind};
+use super::sets;
 use crate::model::{Expr, Op, Relation, VarId};
 
-/// A call that says no more than `variable = value`.
+/// That a call says `variable = value`. It says no more, unless it defines a set: then each member has a definition.
 pub struct Definition {
     pub variable: usize,
     pub call: usize,
@@ -21,7 +24,16 @@ pub fn find(calls: &[&Call<'_>], is_introduced: &[bool], context: Context<'_>) -
     let unmarked = calls.iter().map(|call| unmarked_result(call)).enumerate();
     for (at, variable) in marked.chain(unmarked) {
         if let Some(variable) = variable.filter(|&variable| is_introduced[variable] && found[variable].is_none()) {
-            found[variable] = solve(calls[at], variable, context).map(|value| Definition { variable, call: at, value });
+            let values = match context.declarations[variable].kind {
+                Kind::Set if found.get(variable + 1).is_some_and(Option::is_none) => {
+                    solve_set(calls[at], variable, context)
+                }
+                Kind::Set => None,
+                _ => solve(calls[at], variable, context).map(|value| vec![(variable, value)]),
+            };
+            for (variable, value) in values.unwrap_or_default() {
+                found[variable] = Some(Definition { variable, call: at, value });
+            }
         }
     }
     in_order(found)
@@ -31,6 +43,20 @@ pub fn find(calls: &[&Call<'_>], is_introduced: &[bool], context: Context<'_>) -
 fn unmarked_result(call: &Call<'_>) -> Option<usize> {
     let is_function = matches!(call.predicate, "int_div" | "int_mod") || call.predicate.starts_with("fzn_if_then_else");
     call.arguments.last().filter(|_| is_function)?.as_variable()
+}
+
+/// The value of each member of a set, if the call gives it one whatever its operands are.
+fn solve_set(call: &Call<'_>, set: usize, context: Context<'_>) -> Option<Vec<(usize, Expr)>> {
+    let arguments = Arguments { predicate: call.predicate, values: &call.arguments, context };
+    let is_result = call.arguments.last()?.as_variable() == Some(set);
+    let mut value = sets::function(call.predicate, arguments).ok()?.filter(|_| is_result)?;
+    let is_total = match sets::condition(call.predicate, arguments).ok()? {
+        Some(Expr::In(index, range)) => context.declarations[index.as_variable()?.index()].domain.is_subset(&range),
+        condition => condition.is_none(),
+    };
+    let elements = context.declarations[set].domain.iter();
+    let members = (set + 1..).zip(elements.map(|element| value.remove(&element).unwrap_or(0.into()))).collect();
+    (is_total && value.is_empty()).then_some(members)
 }
 
 fn solve(call: &Call<'_>, variable: usize, context: Context<'_>) -> Option<Expr> {
