@@ -19,6 +19,7 @@
 //! | set the question and the limits | [`Options`] |
 //! | explain any failure, by supposing and by counting | [`why`] |
 //! | find what clashes, and what to change | [`conflicts`] and [`repair`] |
+//! | find what a model rules out or forces | [`audit`], and [`Session::domains`] for a configurator |
 //! | find a shortest sequence of revises | [`explain`], or a [`Session`] for many questions |
 //! | find steps of several constraints, or explain a solution | [`steps`] |
 //! | show or save an answer | [`Explanation::write`] and [`Derivation::write`] |
@@ -44,6 +45,7 @@ mod question;
 mod report;
 mod session;
 
+pub use answer::{Anomaly, Audit, Choices, Finding, Subject};
 pub use answer::{Answer, Classification, Deduction, Derivation, Membership, StepStatus};
 pub use answer::{Basis, Better, Branch, Inference, Reasoning, Row, Rule, Sense};
 pub use answer::{Change, Conflict, Diagnosis, Family, Relaxation, Repair, Satisfiability, Soft, Subset, Witness};
@@ -60,4 +62,4 @@ pub use model::{Assumption, Comparison, Condition, Constraint, ConstraintId, Exp
 pub use model::{Direction, Objective, Weight};
 pub use question::{BestStep, Costs, Goal, Grow, Method, Options, ProofVariant, Question, Selector, StepMethod};
 pub use report::{Bulletin, Format, Style, printable};
-pub use session::{Explainer, Session, classify, conflicts, explain, repair, steps, why};
+pub use session::{Explainer, Session, audit, classify, conflicts, explain, repair, steps, why};

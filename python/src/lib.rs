@@ -62,6 +62,15 @@ impl Model {
         self.ask(keywords, Session::repair).map(|diagnosis| Answer(wipeout::Answer::Diagnosis(diagnosis)))
     }
 
+    fn audit(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {
+        self.ask(keywords, Session::audit).map(|audit| Answer(wipeout::Answer::Audit(audit)))
+    }
+
+    /// As JSON.
+    fn domains(&self, keywords: &Bound<'_, PyDict>) -> PyResult<String> {
+        self.ask(keywords, |session, options| Ok(session.domains(options)?.to_json()))
+    }
+
     fn explain(&self, keywords: &Bound<'_, PyDict>) -> PyResult<Answer> {
         self.ask(keywords, Session::explain).map(|explanation| Answer(wipeout::Answer::Explanation(explanation)))
     }

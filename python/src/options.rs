@@ -43,7 +43,8 @@ fn set(options: Options, model: &Model, name: &str, value: &Bound<'_, PyAny>) ->
         "all" if argument(name, value)? => options.at_most(usize::MAX),
         "all" => options,
         "smallest" => options.smallest(argument(name, value)?),
-        "why" => options.with_why(argument(name, value)?),
+        "redundant" => options.redundant(argument(name, value)?),
+        "why" | "explain" => options.with_why(argument(name, value)?),
         "both_families" => options.both_families(argument(name, value)?),
         "repair" => options.closing_repair(argument(name, value)?),
         "better" => match value.extract::<bool>() {

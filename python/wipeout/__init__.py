@@ -5,7 +5,8 @@ from .answers import Answer, Assumption, Citation, Conclusion, Deduction, Deriva
 from .classification import Classification, Membership
 from .diagnosis import Change, Conflict, Diagnosis, Relaxation, Repair, Subset
 from .errors import CheckError, InputError, ModelError, RequestError, WipeoutError
-from .explainer import Explainer, Session, check, classify, conflicts, explain, repair, steps, why
+from .explainer import Explainer, Session, audit, check, classify, conflicts, explain, repair, steps, why
+from .findings import Audit, Choices, Finding
 from .reasoning import Branch, Cases, Count, Inference, Operation, Reasoning, Row, Supposition, Within
 from .values import Values
 from .wording import describe, name_indices, name_values
@@ -13,10 +14,12 @@ from .wording import describe, name_indices, name_values
 __all__ = [
     "Answer",
     "Assumption",
+    "Audit",
     "Branch",
     "Cases",
     "Change",
     "CheckError",
+    "Choices",
     "Citation",
     "Classification",
     "Conclusion",
@@ -28,6 +31,7 @@ __all__ = [
     "Explainer",
     "Explanation",
     "Fact",
+    "Finding",
     "Given",
     "Inference",
     "InputError",
@@ -47,6 +51,7 @@ __all__ = [
     "WipeoutError",
     "Within",
     "__version__",
+    "audit",
     "check",
     "classify",
     "conflicts",

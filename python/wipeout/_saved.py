@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from . import _native
 from .answers import Assumption, Citation, Conclusion, Deduction, Derivation, Explanation, Fact, Given, Step
 from .diagnosis import Change, Conflict, Diagnosis, Relaxation, Repair
+from .findings import Audit, Choices, Finding
 from .reasoning import Branch, Cases, Count, Inference, Operation, Reasoning, Row, Supposition, Within
 from .values import Values
 
@@ -67,6 +68,27 @@ class Reader:
             repairs=tuple(map(self._repair, saved["repairs"])),
             **{key: saved.get(key) for key in ("status", "optimal", "complete", "lower_bound", "solution", "remark")},
         )
+
+    def audit(self, handle: _native.Answer) -> Audit:
+        saved = json.loads(handle.render("json", False, False))
+        findings: dict[tuple[str, str], Finding] = {}
+        for each in saved["findings"]:
+            findings[_identity(each)] = Finding(
+                kind=each["kind"],
+                variable=self._variable(each) if "variable" in each else None,
+                constraint=self._constraint(each["constraint"]) if "constraint" in each else None,
+                removed=_values(each["removed"]) if "removed" in each else None,
+                follows_from=findings[_identity(each["follows_from"])] if "follows_from" in each else None,
+                steps=tuple(map(self._inference, each["explanation"]["steps"])) if "explanation" in each else None,
+            )
+        return Audit(handle, saved["status"], tuple(findings.values()), saved["complete"], saved.get("remark"))
+
+    def choices(self, text: str) -> Choices:
+        saved = json.loads(text)
+        domains = {name: _values(ranges) for name, ranges in saved["domains"].items()}
+        labels = saved.get("labels", {})
+        names = {label: name for name, label in labels.items()}
+        return Choices(saved["status"], domains, saved["complete"], labels, names)
 
     def _subset(self, saved: Json) -> dict[str, Any]:
         return {
@@ -177,6 +199,10 @@ class Reader:
         # The pairs of a split allDifferent c3 are c3[0,1], c3[0,2] and so on. A bound on the objective is not posted.
         name = saved["id"].partition("[")[0]
         return self.constraints[name] if name in self.constraints else _citation(saved)
+
+
+def _identity(finding: Json) -> tuple[str, str]:
+    return finding["kind"], finding["variable"] if "variable" in finding else finding["constraint"]["id"]
 
 
 def _citation(saved: Json) -> Citation:

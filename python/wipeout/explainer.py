@@ -11,7 +11,8 @@ from .answers import Derivation, Explanation, Saved
 from .classification import Classification
 from .diagnosis import Diagnosis
 from .errors import RequestError
-from .options import ClassifyOptions, ConflictsOptions, ExplainOptions, Path, RepairOptions, StepsOptions, WhyOptions
+from .findings import Audit, Choices
+from .options import AuditOptions, DomainsOptions, ClassifyOptions, ConflictsOptions, ExplainOptions, Path, RepairOptions, StepsOptions, WhyOptions
 from .reasoning import Reasoning
 
 Model: TypeAlias = Any
@@ -49,6 +50,14 @@ class Session:
     def repair(self, **options: Unpack[RepairOptions]) -> Diagnosis:
         """As `wipeout.repair`."""
         return self._reader.diagnosis(self._model.repair(self._with_softness("repair", RepairOptions, options)))
+
+    def domains(self, **options: Unpack[DomainsOptions]) -> Choices:
+        """The values of each variable that some solution has, given the assumptions."""
+        return self._reader.choices(self._model.domains(_keywords.prepare("domains", DomainsOptions, options)))
+
+    def audit(self, **options: Unpack[AuditOptions]) -> Audit:
+        """As `wipeout.audit`."""
+        return self._reader.audit(self._model.audit(_keywords.prepare("audit", AuditOptions, options)))
 
     def _with_softness(self, call: str, known: type, options: Mapping[str, Any]) -> dict[str, object]:
         return _softness.prepare(_keywords.prepare(call, known, options), list(self._reader.constraints.values()))
@@ -99,6 +108,11 @@ def repair(model: Model = (), *, data: Data = (), **options: Unpack[RepairOption
     """Finds the cheapest sets of soft constraints without which there is a solution. The model is as in `conflicts`."""
     session, flat = _session_for(model, data, options)
     return session.repair(**flat)
+
+
+def audit(model: Model, *, data: Data = (), **options: Unpack[AuditOptions]) -> Audit:
+    """Finds dead values, and core and false-optional features, and says which follow from which."""
+    return Session(model, data=data).audit(**options)
 
 
 def _session_for(model: Model, data: Data, options: Mapping[str, Any]) -> tuple[Session, dict[str, Any]]:

@@ -89,6 +89,22 @@ class WhyOptions(Softness, total=False):
     """Whether to spend a little time on a repair to close with. The default is `True`."""
 
 
+class DomainsOptions(Limits, total=False):
+    """The keywords of `Session.domains`."""
+
+    assume: Restriction | Iterable[Restriction] | Mapping[Any, int | str]
+    """As in `Question`."""
+
+
+class AuditOptions(DomainsOptions, total=False):
+    """The keywords of `audit`."""
+
+    explain: bool
+    """Explain each finding as `why` would."""
+    redundant: bool
+    """Also look for constraints that the others imply."""
+
+
 class StepsOptions(Question, Limits, total=False):
     """The keywords of `steps`."""
 

@@ -1,5 +1,6 @@
 //! Answers as plain data.
 
+mod audit;
 mod classification;
 mod count;
 mod derivation;
@@ -9,6 +10,7 @@ mod reasoning;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::audit::{Anomaly, Audit, Choices, Finding, Subject};
 pub use self::classification::{Classification, Membership};
 pub use self::count::{Basis, Row, Sense};
 pub use self::derivation::{Deduction, Derivation, StepStatus};

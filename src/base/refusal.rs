@@ -73,6 +73,8 @@ pub enum Fault {
     WrongChange,
     /// What an answer says of its conflicts or repairs as a whole does not fit those that it lists.
     WrongSummary,
+    /// A finding of an audit does not follow from its steps and constraints, or its explanation is about something else.
+    WrongFinding,
 }
 
 impl CheckError {

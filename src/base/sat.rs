@@ -3,9 +3,26 @@
 use std::ops::Not;
 
 use crate::base::limits::Stop;
+use crate::base::lists::Lists;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Lit(i32);
+
+impl Lit {
+    /// That the variable with this number, from 1, is true.
+    pub fn positive(variable: usize) -> Self {
+        Self(variable as i32)
+    }
+
+    pub fn variable(self) -> usize {
+        self.0.unsigned_abs() as usize
+    }
+
+    /// Its place in a list of all literals: twice its variable, and one more if it is positive.
+    pub fn index(self) -> usize {
+        2 * self.variable() + usize::from(self.0 > 0)
+    }
+}
 
 impl Not for Lit {
     type Output = Self;
@@ -39,6 +56,8 @@ pub struct Sat {
     stop: Stop,
     variables: i32,
     charged: u64,
+    /// The clauses added since it was last drained, if it is kept.
+    journal: Option<Lists<Lit>>,
 }
 
 impl Sat {
@@ -49,7 +68,7 @@ impl Sat {
         // Preprocessing costs more than it gains over thousands of short incremental calls.
         let mut solver = cadical::Solver::with_config("plain").unwrap_or_default();
         solver.set_callbacks(Some(Watchdog { stop: stop.clone(), polls: 0 }));
-        Self { solver, stop: stop.clone(), variables: 0, charged: 0 }
+        Self { solver, stop: stop.clone(), variables: 0, charged: 0, journal: None }
     }
 
     /// Replaces the limits, for a solver that outlives one question.
@@ -71,7 +90,25 @@ impl Sat {
     }
 
     pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
-        self.solver.add_clause(clause.into_iter().map(|lit| lit.0));
+        let Some(journal) = &mut self.journal else {
+            return self.solver.add_clause(clause.into_iter().map(|lit| lit.0));
+        };
+        journal.push(clause);
+        self.solver.add_clause(journal.get(journal.len() - 1).iter().map(|lit| lit.0));
+    }
+
+    /// From now on, keeps each clause that is added for [`Self::drain_journal`].
+    pub fn keep_journal(&mut self) {
+        self.journal = Some(Lists::default());
+    }
+
+    pub fn drain_journal(&mut self, mut take: impl FnMut(&[Lit])) {
+        if let Some(journal) = self.journal.as_mut().filter(|journal| journal.len() > 0) {
+            for at in 0..journal.len() {
+                take(journal.get(at));
+            }
+            *journal = Lists::default();
+        }
     }
 
     /// Whether the clauses and assumptions are satisfiable; `None` if out of conflicts or time.

@@ -15,9 +15,14 @@ struct Cell {
     guess: i64,
 }
 
+/// The cells that are made at once.
+const PAGE: usize = 64;
+
 /// A domain for each variable, and a guess at its value. A question costs time only for the variables it touches.
 pub(super) struct Domains {
-    cells: Vec<Cell>,
+    model: Model,
+    /// A page is empty until one of its cells is written.
+    pages: Vec<Vec<Cell>>,
     trail: Vec<(VarId, ValueSet)>,
     /// No mark in use lies beyond this length of the trail.
     floor: usize,
@@ -25,26 +30,40 @@ pub(super) struct Domains {
 
 impl Domains {
     pub fn declared(model: &Model) -> Self {
-        let cell = |variable: VarId| Cell { values: model[variable].domain().clone(), saved_at: 0, guess: 0 };
-        Self { cells: model.variables().map(cell).collect(), trail: Vec::new(), floor: 0 }
+        let pages = (0..model.variables().len().div_ceil(PAGE)).map(|_| Vec::new()).collect();
+        Self { model: model.clone(), pages, trail: Vec::new(), floor: 0 }
+    }
+
+    fn cell(&self, variable: VarId) -> Option<&Cell> {
+        self.pages[variable.index() / PAGE].get(variable.index() % PAGE)
+    }
+
+    fn cell_mut(&mut self, variable: VarId) -> &mut Cell {
+        let (page, model) = (&mut self.pages[variable.index() / PAGE], &self.model);
+        if page.is_empty() {
+            let first = variable.index() / PAGE * PAGE;
+            let variables = (first..model.variables().len().min(first + PAGE)).map(|at| VarId(at as u32));
+            page.extend(variables.map(|each| Cell { values: model[each].domain().clone(), saved_at: 0, guess: 0 }));
+        }
+        &mut page[variable.index() % PAGE]
     }
 
     /// Replaces a domain for good.
     pub fn set(&mut self, variable: VarId, values: ValueSet) {
-        self.cells[variable.index()].values = values;
+        self.cell_mut(variable).values = values;
     }
 
     /// Keeps only the values in `allowed`, until the next undo. Says whether any was lost.
     pub fn restrict(&mut self, variable: VarId, allowed: &ValueSet) -> bool {
-        let cell = &mut self.cells[variable.index()];
-        if cell.values.is_subset(allowed) {
+        if self[variable].is_subset(allowed) {
             return false;
         }
+        let cell = self.cell_mut(variable);
         let kept = cell.values.intersection(allowed);
-        let old = std::mem::replace(&mut cell.values, kept);
+        let (old, saved_at) = (std::mem::replace(&mut cell.values, kept), cell.saved_at);
         // Saving once per mark keeps the trail short while bounds creep, as under x < y ∧ y < x.
-        if cell.saved_at < self.floor || self.trail.get(cell.saved_at).is_none_or(|saved| saved.0 != variable) {
-            cell.saved_at = self.trail.len();
+        if saved_at < self.floor || self.trail.get(saved_at).is_none_or(|saved| saved.0 != variable) {
+            self.cell_mut(variable).saved_at = self.trail.len();
             self.trail.push((variable, old));
         }
         true
@@ -57,7 +76,7 @@ impl Domains {
 
     pub fn undo(&mut self, mark: Mark) {
         for (variable, values) in self.trail.drain(mark.0..).rev() {
-            self.cells[variable.index()].values = values;
+            self.pages[variable.index() / PAGE][variable.index() % PAGE].values = values;
         }
         self.floor = mark.0;
     }
@@ -80,16 +99,16 @@ impl Domains {
 
     /// The value to try first. It need not be in the domain.
     pub fn guess(&self, variable: VarId) -> i64 {
-        self.cells[variable.index()].guess
+        self.cell(variable).map_or(0, |cell| cell.guess)
     }
 
     pub fn set_guess(&mut self, variable: VarId, value: i64) {
-        self.cells[variable.index()].guess = value;
+        self.cell_mut(variable).guess = value;
     }
 
     /// Moves the guess into the domain. Fails if the domain has no finite value.
     pub fn repair_guess(&mut self, variable: VarId) -> bool {
-        let Cell { values, guess, .. } = &mut self.cells[variable.index()];
+        let Cell { values, guess, .. } = self.cell_mut(variable);
         values.contains(*guess) || some_value(values).map(|value| *guess = value).is_some()
     }
 }
@@ -97,7 +116,7 @@ impl Domains {
 impl Index<VarId> for Domains {
     type Output = ValueSet;
     fn index(&self, variable: VarId) -> &ValueSet {
-        &self.cells[variable.index()].values
+        self.cell(variable).map_or_else(|| self.model[variable].domain(), |cell| &cell.values)
     }
 }
 

@@ -70,8 +70,9 @@ impl<'a> Givens<'a> {
         }
         let in_play = self.variables_in_play();
         let free: Vec<(ConstraintId, VarId)> = model
-            .constraints()
-            .filter_map(|constraint| Some((constraint, self.subject(constraint)?)))
+            .narrow_constraints()
+            .iter()
+            .filter_map(|&constraint| Some((constraint, self.subject(constraint)?)))
             .filter(|(_, variable)| in_play.contains(variable.index()))
             .collect();
         // Bounds first: `x mod 2 = 0` can be solved only once a later `x ≤ 100` has been applied.

@@ -6,6 +6,7 @@
 //!
 //! It confirms that the steps explain the goal, not that they are the fewest.
 
+mod audit;
 mod cite;
 mod completeness;
 mod count;
@@ -33,7 +34,7 @@ use self::effort::Effort;
 pub(crate) use self::reasoning::check_better;
 pub(crate) use self::referee::Referee;
 use self::replay::Replay;
-use crate::answer::{Answer, Derivation, Diagnosis, Explanation, Reasoning, Status};
+use crate::answer::{Answer, Audit, Derivation, Diagnosis, Explanation, Reasoning, Status};
 use crate::base::refusal::ensure;
 use crate::base::refusal::{CheckError, Fault};
 use crate::question::{Goal, Options};
@@ -72,7 +73,7 @@ pub fn check_with(answer: &impl Checkable, options: &Options) -> Result<(), Chec
     answer.check_until(&|| stop.is_due())
 }
 
-/// An [`Explanation`], a [`Derivation`], a [`Reasoning`], a [`Diagnosis`] or an [`Answer`].
+/// An [`Explanation`], a [`Derivation`], a [`Reasoning`], a [`Diagnosis`], an [`Audit`] or an [`Answer`].
 pub trait Checkable: sealed::Replayed {}
 
 impl<T: sealed::Replayed> Checkable for T {}
@@ -113,6 +114,12 @@ impl sealed::Replayed for Diagnosis {
     }
 }
 
+impl sealed::Replayed for Audit {
+    fn check_until(&self, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
+        audit::check(self, stop)
+    }
+}
+
 impl sealed::Replayed for Answer {
     fn check_until(&self, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
         match self {
@@ -120,6 +127,7 @@ impl sealed::Replayed for Answer {
             Self::Derivation(derivation) => derivation.check_until(stop),
             Self::Reasoning(reasoning) => reasoning.check_until(stop),
             Self::Diagnosis(diagnosis) => diagnosis.check_until(stop),
+            Self::Audit(audit) => audit.check_until(stop),
         }
     }
 }

@@ -20,7 +20,7 @@ pub(super) struct Replay<'a> {
     filtered: FixedBitSet,
     declared: Domains,
     /// What the reader has been shown: the domains after the listed givens and the needed part of each step.
-    shown: Vec<ValueSet>,
+    shown: Domains,
     /// The domains after all the givens and the whole of each step.
     current: Domains,
     completeness: Completeness,
@@ -34,11 +34,10 @@ impl<'a> Replay<'a> {
         let filtered = explanation.filtered.iter().map(|constraint| constraint.index()).collect();
         let givens = Givens::of(explanation, &filtered);
         let mut declared = Domains::declared(model);
-        let mut shown: Vec<ValueSet> = model.variables().map(|variable| declared[variable].clone()).collect();
+        let mut shown = Domains::declared(model);
         for given in &explanation.givens {
             givens.check(given, &mut declared, &mut effort)?;
-            let domain = &mut shown[given.fact.variable.index()];
-            *domain = domain.difference(&given.fact.removed);
+            shown.set(given.fact.variable, shown[given.fact.variable].difference(&given.fact.removed));
         }
         let current = givens.start_domains(&mut effort)?;
         let completeness = Completeness::for_steps(explanation.steps.len());
@@ -55,8 +54,7 @@ impl<'a> Replay<'a> {
         self.check_removal(step, &unproved)?;
         reasons?;
         self.current.set(step.variable, step.remaining.clone());
-        let shown = &mut self.shown[step.variable.index()];
-        *shown = shown.difference(&step.needed);
+        self.shown.set(step.variable, self.shown[step.variable].difference(&step.needed));
         self.check_completeness(step)
     }
 
@@ -107,7 +105,7 @@ impl<'a> Replay<'a> {
         let model = self.model;
         for fact in &step.because {
             cite::known_variable(model, fact.variable)?;
-            let shown = &self.shown[fact.variable.index()];
+            let shown = &self.shown[fact.variable];
             ensure!(
                 !shown.intersects(&fact.removed),
                 Fault::UnfoundedReason,
@@ -160,7 +158,7 @@ impl<'a> Replay<'a> {
     /// Checks that the conclusion follows from what was shown, and meets the goal.
     pub fn conclude(&self) -> Result<(), CheckError> {
         let model = self.model;
-        let shown = |variable: VarId| &self.shown[variable.index()];
+        let shown = |variable: VarId| &self.shown[variable];
         match (self.explanation.conclusion, self.explanation.question.goal) {
             (None, _) => return Err(Fault::WrongConclusion.error("the explanation has no conclusion")),
             (Some(Conclusion::WipeOut(variable)), _) => {

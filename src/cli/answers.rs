@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use wipeout::{
-    Answer, BestStep, Costs, Error, Fault, Format, Grow, Method, Options, ProofVariant, Session, Status, StepMethod,
+    Answer, BestStep, Costs, Error, Fault, Format, Grow, Method, Model, Options, ProofVariant, Session, Status, StepMethod,
     StepStatus, Style,
 };
 
@@ -16,7 +16,7 @@ use crate::{Exit, Failure, tell};
 pub struct Rendering {
     /// How to write the answer
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    pub format: Format,
     /// Show all that each step removes and leaves, long expressions whole, and every row of a sum
     #[arg(long)]
     all: bool,
@@ -38,42 +38,47 @@ pub struct Explain {
     #[command(flatten)]
     files: ModelFiles,
     #[command(flatten)]
-    question: Question,
-    /// The algorithm
-    #[arg(long, value_enum, default_value_t)]
-    method: Method,
-    #[command(flatten)]
-    counting: Counting,
+    flags: ExplainFlags,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
     rendering: Rendering,
 }
 
+#[derive(clap::Args)]
+pub struct ExplainFlags {
+    #[command(flatten)]
+    question: Question,
+    /// The algorithm
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    #[command(flatten)]
+    counting: Counting,
+}
+
+impl ExplainFlags {
+    pub fn add_to(&self, options: Options, model: &Model) -> Result<Options, Failure> {
+        self.question.add_to(self.counting.add_to(options).method(self.method), model)
+    }
+}
+
 impl Explain {
     pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
         let model = self.limits.read(&self.files, start)?;
         let explanation = self.limits.watch(start, |options| {
-            let options = self.question.add_to(self.counting.add_to(options).method(self.method), &model)?;
+            let options = self.flags.add_to(options, &model)?;
             // This session ends before the check begins, which keeps the peak of memory low.
             Ok::<_, Failure>(wipeout::explain(&model, &options)?)
         })?;
         self.rendering.output.write(|out| explanation.write(self.rendering.style(), out))?;
         let status = explanation.status;
         if status != Status::Explained {
-            point_to_why("to go beyond propagation", &self.files, &self.question);
+            self.files.point_to_why("to go beyond propagation", self.flags.question.words());
         }
         // The process is about to end, and freeing a large model piece by piece takes a while.
         std::mem::forget((model, explanation));
         Ok(status.into())
     }
-}
-
-/// Advises the same question for `why`, quoted for a shell.
-fn point_to_why(purpose: &str, files: &ModelFiles, question: &Question) {
-    let words = ["wipeout", "why"].map(String::from).into_iter().chain(files.words()).chain(question.words());
-    let save = if files.has_stream() { "save the input as FILE and " } else { "" };
-    tell("note", &format!("{purpose}, {save}run: {}", shell_words::join(words)));
 }
 
 #[derive(clap::Args)]
@@ -138,7 +143,7 @@ impl Steps {
         })?;
         self.rendering.output.write(|out| derivation.write(self.rendering.style(), out))?;
         if derivation.status == StepStatus::Unknown && !self.solution {
-            point_to_why("to argue by supposing and by counting", &self.files, &self.question);
+            self.files.point_to_why("to argue by supposing and by counting", self.question.words());
         }
         Ok(derivation.status.into())
     }
@@ -189,6 +194,7 @@ impl Check {
                 "no conflict has a solution, and each that is called minimal needs all its members"
             }
             Answer::Diagnosis(_) => "each repair leaves a solution. That none is smaller or cheaper is not checked",
+            Answer::Audit(_) => "every finding holds. That there is no other is not checked",
             _ => "every step holds, and the goal is reached",
         };
         output::print(|out| writeln!(out, "Valid: {verdict}."))?;

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Instant;
 
-use wipeout::{Bulletin, Diagnosis, Family, Format, Options, Satisfiability, Session, Style};
+use wipeout::{Bulletin, Diagnosis, Family, Format, Model, Options, Satisfiability, Session, Style};
 
 use crate::output::{self, Output};
 use crate::run::{Limits, ModelFiles, Question, Softness};
@@ -12,7 +12,35 @@ use crate::{Exit, Failure};
 #[derive(clap::Args)]
 pub struct Conflicts {
     #[command(flatten)]
-    shared: Diagnose,
+    flags: ConflictsFlags,
+    #[command(flatten)]
+    run: Run,
+}
+
+impl Conflicts {
+    pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
+        self.run.start(Family::Conflicts, start, |options, model| self.flags.add_to(options, model))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Repair {
+    #[command(flatten)]
+    flags: DiagnoseFlags,
+    #[command(flatten)]
+    run: Run,
+}
+
+impl Repair {
+    pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
+        self.run.start(Family::Repairs, start, |options, model| self.flags.add_to(options, model))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ConflictsFlags {
+    #[command(flatten)]
+    shared: DiagnoseFlags,
     /// Find one of least weight; with -n or --all, list them from the lightest up
     #[arg(long)]
     smallest: bool,
@@ -21,16 +49,14 @@ pub struct Conflicts {
     why: bool,
 }
 
-impl Conflicts {
-    pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
-        self.shared.run(Family::Conflicts, start, |options| options.smallest(self.smallest).with_why(self.why))
+impl ConflictsFlags {
+    pub fn add_to(&self, options: Options, model: &Model) -> Result<Options, Failure> {
+        self.shared.add_to(options.smallest(self.smallest).with_why(self.why), model)
     }
 }
 
 #[derive(clap::Args)]
-pub struct Diagnose {
-    #[command(flatten)]
-    files: ModelFiles,
+pub struct DiagnoseFlags {
     #[command(flatten)]
     question: Question,
     #[command(flatten)]
@@ -44,6 +70,20 @@ pub struct Diagnose {
     /// Count each XCSP3 block as one constraint
     #[arg(long)]
     blocks: bool,
+}
+
+impl DiagnoseFlags {
+    pub fn add_to(&self, options: Options, model: &Model) -> Result<Options, Failure> {
+        let options = options.blocks(self.blocks).at_most(if self.all { usize::MAX } else { self.n.get() });
+        self.question.add_to(self.softness.add_to(options), model)
+    }
+}
+
+/// What both commands read, and how they write.
+#[derive(clap::Args)]
+struct Run {
+    #[command(flatten)]
+    files: ModelFiles,
     #[command(flatten)]
     limits: Limits,
     /// How to write the answer
@@ -59,24 +99,21 @@ pub struct Diagnose {
     output: Output,
 }
 
-impl Diagnose {
-    pub fn run(&self, family: Family, start: Instant, own: impl FnOnce(Options) -> Options) -> Result<Exit, Failure> {
+impl Run {
+    fn start(&self, family: Family, start: Instant, ask: impl FnOnce(Options, &Model) -> Result<Options, Failure>) -> Result<Exit, Failure> {
         let model = self.limits.read(&self.files, start)?;
         let style = Style::from(self.format).all(self.full).unfold(self.unfold).colour(self.output.wants_colour());
         // A file is replaced only once it is whole, so only text on the screen is written as it is found.
         let mut bulletin = (self.format == Format::Text && self.output.is_standard()).then(|| Bulletin::new(style));
         let diagnosis = self.limits.watch_costs(start, |options, line| {
-            let options = own(self.softness.add_to(options))
-                .blocks(self.blocks)
-                .at_most(if self.all { usize::MAX } else { self.n.get() })
-                .both_families(self.format == Format::Html);
+            let options = ask(options, &model)?.both_families(self.format == Format::Html);
             let tell = |so_far: &Diagnosis| {
                 if let Some(bulletin) = &mut bulletin {
                     // If the output fails, it does so again at the end.
                     _ = line.suspend(|| output::print(|out| bulletin.update(so_far, out)));
                 }
             };
-            Ok::<_, Failure>(Session::new(&model).diagnose(family, &self.question.add_to(options, &model)?, tell)?)
+            Ok::<_, Failure>(Session::new(&model).diagnose(family, &options, tell)?)
         })?;
         self.output.write(|out| match bulletin {
             Some(bulletin) => bulletin.finish(&diagnosis, out),

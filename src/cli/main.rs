@@ -1,19 +1,21 @@
 //! The `wipeout` command: arguments, progress and exit status, on the library's public API.
 
 mod answers;
+mod audit;
 mod diagnose;
 mod lab;
 mod memory;
 mod minizinc;
 mod output;
 mod run;
+mod serve;
 mod why;
 
 use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use wipeout::{Error, Family, Status, StepStatus, printable};
+use wipeout::{Error, Status, StepStatus, printable};
 
 /// Explains why a constraint model has no solution, or why a value is impossible.
 #[derive(Parser)]
@@ -39,7 +41,13 @@ enum Command {
     Conflicts(diagnose::Conflicts),
     /// Find the cheapest changes that give a solution
     #[command(after_help = "Example:\n  wipeout repair roster.xml --soft cover --soft request --weight 'cover=10'")]
-    Repair(diagnose::Diagnose),
+    Repair(diagnose::Repair),
+    /// Find what a model that has solutions rules out or forces, such as dead features
+    #[command(after_help = "Example:\n  wipeout audit examples/bike.uvl --explain --fail-on dead,false-optional")]
+    Audit(audit::Audit),
+    /// Answer many questions on one model: a JSON object a line, on standard input and output
+    #[command(after_help = "Example:\n  echo '{\"command\": \"domains\", \"assume\": [\"Carbon\"]}' | wipeout serve examples/bike.uvl")]
+    Serve(serve::Serve),
     /// Find a shortest sequence of revises that empties a domain
     #[command(after_help = "Example:\n  wipeout explain examples/zebra.xml --split-all-different --why-not 'kools=2'")]
     Explain(answers::Explain),
@@ -117,7 +125,9 @@ fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Why(why) => why.run(start),
         Command::Conflicts(conflicts) => conflicts.run(start),
-        Command::Repair(repair) => repair.run(Family::Repairs, start, |options| options),
+        Command::Repair(repair) => repair.run(start),
+        Command::Audit(audit) => audit.run(start),
+        Command::Serve(serve) => serve.run(),
         Command::Explain(explain) => explain.run(start),
         Command::Steps(steps) => steps.run(start),
         Command::Minizinc(solver) => solver.run(start),

@@ -10,25 +10,23 @@ use crate::{Failure, memory, tell};
 
 #[derive(clap::Args)]
 pub struct ModelFiles {
-    /// XCSP3, DIMACS (CNF, GCNF, WCNF), MiniZinc or FlatZinc, perhaps compressed; - for standard input
+    /// XCSP3, DIMACS (CNF, GCNF, WCNF), MiniZinc, FlatZinc, UVL or FeatureIDE, perhaps compressed; - for standard input
     pub model: PathBuf,
     /// Data files of a MiniZinc model
     pub data: Vec<PathBuf>,
 }
 
 impl ModelFiles {
-    fn paths(&self) -> impl Iterator<Item = &Path> {
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
         [&self.model].into_iter().chain(&self.data).map(PathBuf::as_path)
     }
 
-    /// Whether one of them cannot be read again.
-    pub fn has_stream(&self) -> bool {
-        self.paths().any(is_stream)
-    }
-
-    /// The arguments that name them again, with `FILE` for a stream.
-    pub fn words(&self) -> impl Iterator<Item = String> {
-        self.paths().map(|path| if is_stream(path) { "FILE".to_owned() } else { path.display().to_string() })
+    /// Advises the same question for `why`, quoted for a shell.
+    pub fn point_to_why(&self, purpose: &str, question: impl Iterator<Item = String>) {
+        let files = self.paths().map(|path| if is_stream(path) { "FILE".into() } else { path.display().to_string() });
+        let words = ["wipeout", "why"].map(String::from).into_iter().chain(files).chain(question);
+        let save = if self.paths().any(is_stream) { "save the input as FILE and " } else { "" };
+        tell("note", &format!("{purpose}, {save}run: {}", shell_words::join(words)));
     }
 
     pub fn read(&self) -> Result<Model, Failure> {
@@ -84,10 +82,29 @@ impl AnswerFiles {
 }
 
 #[derive(clap::Args)]
-pub struct Question {
+pub struct Assumptions {
     /// Take this as given, such as 'x[2][3]=5'; also !=, <, <=, > and >=. Repeatable
     #[arg(long, value_name = "FACT")]
     assume: Vec<String>,
+}
+
+impl Assumptions {
+    pub fn words(&self) -> impl Iterator<Item = String> {
+        self.assume.iter().flat_map(|text| ["--assume".to_owned(), text.clone()])
+    }
+
+    pub fn add_to(&self, mut options: Options, model: &Model) -> Result<Options, Failure> {
+        for text in &self.assume {
+            options = options.assume(Assumption::parse(model, text)?);
+        }
+        Ok(options)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Question {
+    #[command(flatten)]
+    assumptions: Assumptions,
     /// Explain why this value is impossible, such as 'x=2'
     #[arg(long, value_name = "VAR=VALUE")]
     pub why_not: Option<String>,
@@ -95,18 +112,11 @@ pub struct Question {
 
 impl Question {
     pub fn words(&self) -> impl Iterator<Item = String> {
-        let flags = self
-            .assume
-            .iter()
-            .map(|text| ("--assume", text))
-            .chain(self.why_not.iter().map(|text| ("--why-not", text)));
-        flags.flat_map(|(flag, text)| [flag.to_owned(), text.clone()])
+        self.assumptions.words().chain(self.why_not.iter().flat_map(|text| ["--why-not".to_owned(), text.clone()]))
     }
 
-    pub fn add_to(&self, mut options: Options, model: &Model) -> Result<Options, Failure> {
-        for text in &self.assume {
-            options = options.assume(Assumption::parse(model, text)?);
-        }
+    pub fn add_to(&self, options: Options, model: &Model) -> Result<Options, Failure> {
+        let options = self.assumptions.add_to(options, model)?;
         let Some(text) = &self.why_not else { return Ok(options) };
         match Assumption::parse(model, text)? {
             Assumption { variable, comparison: Comparison::Eq, value, .. } => Ok(options.why_not(variable, value)),
@@ -186,6 +196,10 @@ pub struct Limits {
     pub seed: u64,
 }
 
+pub fn all_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 pub fn seconds(text: &str) -> Result<Duration, String> {
     const CENTURY: f64 = 3.2e9;
     match text.parse::<f64>() {
@@ -197,7 +211,7 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 impl Limits {
     /// Options with a time limit for each call. From here on, Ctrl-C cancels them.
     pub fn options(&self) -> Options {
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
+        let threads = self.threads.map_or_else(all_cores, usize::from);
         Options::new().time_limit(self.time_limit).threads(threads).seed(self.seed).cancel_on(&self.switch())
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use wipeout::Answer;
+use wipeout::{Answer, Model, Options};
 
 use crate::answers::Rendering;
 use crate::run::{Limits, ModelFiles, Question, Softness};
@@ -12,6 +12,16 @@ use crate::{Exit, Failure, tell};
 pub struct Why {
     #[command(flatten)]
     files: ModelFiles,
+    #[command(flatten)]
+    flags: WhyFlags,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    rendering: Rendering,
+}
+
+#[derive(clap::Args)]
+pub struct WhyFlags {
     #[command(flatten)]
     question: Question,
     /// Explain why no solution has a better objective than VALUE; by default, than the optimum
@@ -25,27 +35,29 @@ pub struct Why {
     /// Count each XCSP3 block as one constraint
     #[arg(long)]
     blocks: bool,
-    #[command(flatten)]
-    limits: Limits,
-    #[command(flatten)]
-    rendering: Rendering,
+}
+
+impl WhyFlags {
+    pub fn add_to(&self, options: Options, model: &Model) -> Result<Options, Failure> {
+        let options = self.softness.add_to(options).blocks(self.blocks).closing_repair(!self.no_repair);
+        let options = match self.better {
+            Some(Some(value)) => options.better_than(value),
+            Some(None) => options.better_than_optimum(),
+            None => options,
+        };
+        self.question.add_to(options, model)
+    }
 }
 
 impl Why {
     pub fn run(&self, start: Instant) -> Result<Exit, Failure> {
         let model = self.limits.read_quietly(&self.files, start)?;
-        let is_outdated = |warning: &&String| self.better.is_some() && warning.starts_with("the objective");
+        let is_outdated = |warning: &&String| self.flags.better.is_some() && warning.starts_with("the objective");
         for warning in model.warnings().iter().filter(|warning| !is_outdated(warning)) {
             tell("note", warning);
         }
         let reasoning = self.limits.watch(start, |options| {
-            let options = self.softness.add_to(options).blocks(self.blocks).closing_repair(!self.no_repair);
-            let options = match self.better {
-                Some(Some(value)) => options.better_than(value),
-                Some(None) => options.better_than_optimum(),
-                None => options,
-            };
-            let options = self.question.add_to(options, &model)?;
+            let options = self.flags.add_to(options, &model)?;
             Ok::<_, Failure>(wipeout::why(&model, &options)?)
         })?;
         let status = reasoning.status;

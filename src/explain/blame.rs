@@ -3,10 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::subsets::{self, Problem, Selection};
-use super::{Parts, steps};
+use super::{Parts, focus, steps};
 use crate::answer::{Diagnosis, Family, Reasoning, Soft, StepStatus};
 use crate::base::limits::Stop;
-use crate::check::sealed::Replayed;
 use crate::question::{Listing, Question};
 use crate::{Error, Options};
 
@@ -25,12 +24,12 @@ pub fn why(parts: &mut Parts, options: &Options) -> Result<Reasoning, Error> {
     let repair_time = stop.share(REPAIR_SHARE).deadline().map(|end| end.saturating_duration_since(Instant::now()));
     let wants_repair = options.listing.closing_repair && parts.model.constraints().len() <= MAX_REPAIRED_CONSTRAINTS;
     if !wants_repair && options.question.softness.is_empty() && !parts.model.has_weights() {
-        return steps::why(parts, options);
+        return focus::why(parts, options);
     }
     let selection = Selection::new(&parts.model, &options.question)?;
     let mut reasoning = match selection.stated() {
         Some(soft) => why_with_least_blame(parts, options, soft, &stop)?,
-        None => steps::why(parts, &options.until(&stop))?,
+        None => focus::why(parts, &options.until(&stop))?,
     };
     if wants_repair && reasoning.status == StepStatus::Explained {
         let stop = stop.or_at(repair_time.map(|time| Instant::now() + time.min(REPAIR_TIME.max(time / 10))));
@@ -46,7 +45,7 @@ fn why_with_least_blame(
     soft: Vec<Soft>,
     stop: &Stop,
 ) -> Result<Reasoning, Error> {
-    let mut reasoning = steps::why(parts, &options.until(&stop.share(FIRST_SHARE)))?;
+    let mut reasoning = focus::why(parts, &options.until(&stop.share(FIRST_SHARE)))?;
     if reasoning.status != StepStatus::Explained {
         return Ok(reasoning);
     }
@@ -63,22 +62,13 @@ fn why_with_least_blame(
             ..steps::why_among(parts, &narrowed, &whole.hard)?
         };
         // It was checked in the ids of an excerpt.
-        if again.status == StepStatus::Explained && confirmed(&again, stop)? {
+        if again.status == StepStatus::Explained && steps::confirmed(&again, stop)? {
             reasoning = again;
         }
     }
     reasoning.blamed =
         Some(used_places(&problem, &reasoning).iter().map(|&place| problem.soft[place].member).collect());
     Ok(reasoning)
-}
-
-/// Whether the checker confirms it in time. A refusal is an error.
-fn confirmed(reasoning: &Reasoning, stop: &Stop) -> Result<bool, Error> {
-    let start = Instant::now();
-    match reasoning.check_until(&|| stop.is_due() && start.elapsed() > steps::CHECK_GRACE) {
-        Err(refusal) if refusal.is_undecided() => Ok(false),
-        verdict => Ok(verdict.map(|()| true)?),
-    }
 }
 
 fn used_places(problem: &Problem<'_>, reasoning: &Reasoning) -> Vec<usize> {

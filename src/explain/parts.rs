@@ -2,14 +2,19 @@
 
 use std::sync::Arc;
 
+use super::focus::Implications;
 use super::shortest::Components;
 use crate::base::limits::{Halt, Stop};
-use crate::engine::{Grain, Network};
+use crate::base::lists::Lists;
+use crate::engine::{Agenda, Grain, Network};
 use crate::model::{ConstraintId, Model};
-use crate::oracle::Oracle;
+use crate::oracle::{Oracle, Survey};
+use crate::question::Goal;
 
 /// How far even the oracle of a small model may grow.
 const SPARE_VARIABLES: usize = 10_000;
+/// The share of a question's time for propagating the model alone.
+const CONSISTENCY_SHARE: f64 = 0.2;
 
 /// A model, and each thing that was built from it on first need.
 pub struct Parts {
@@ -20,6 +25,15 @@ pub struct Parts {
     components: [Option<Arc<Components>>; 2],
     oracle: Option<Oracle>,
     firm: Option<Firm>,
+    /// With the number of variables beyond which it is built anew.
+    survey: Option<(Survey, usize)>,
+    /// The constraints on each variable.
+    incident: Option<Arc<Lists<ConstraintId>>>,
+    /// `Some(None)` if the model has more than clauses.
+    implications: Option<Option<Implications>>,
+    is_exact_and_consistent: Option<bool>,
+    /// Whether an explanation was asked for before.
+    pub was_asked: bool,
     /// How many parts were built so far.
     pub builds: usize,
 }
@@ -34,7 +48,49 @@ pub struct Firm {
 
 impl Parts {
     pub fn new(model: Model) -> Self {
-        Self { model, networks: [None, None], components: [None, None], oracle: None, firm: None, builds: 0 }
+        Self {
+            model,
+            networks: [None, None],
+            components: [None, None],
+            oracle: None,
+            firm: None,
+            survey: None,
+            incident: None,
+            implications: None,
+            is_exact_and_consistent: None,
+            was_asked: false,
+            builds: 0,
+        }
+    }
+
+    pub fn incident(&mut self) -> Arc<Lists<ConstraintId>> {
+        let model = &self.model;
+        let pairs = model.constraints().flat_map(|id| model[id].scope().iter().map(move |each| (each.index(), id)));
+        self.builds += usize::from(self.incident.is_none());
+        self.incident.get_or_insert_with(|| Arc::new(Lists::group(model.variables().len(), pairs))).clone()
+    }
+
+    pub fn implications(&mut self) -> Option<&mut Implications> {
+        self.builds += usize::from(self.implications.is_none());
+        self.implications.get_or_insert_with(|| Implications::new(&self.model)).as_mut()
+    }
+
+    /// Whether every revise is exact, and propagation soon ends without a wipe-out when nothing is assumed.
+    pub fn is_exact_and_consistent(&mut self, stop: &Stop) -> bool {
+        if let Some(known) = self.is_exact_and_consistent {
+            return known;
+        }
+        let mut network = self.network(Grain::Variable).clone();
+        (network.goal, network.stop) = (Goal::WipeOut, stop.share(CONSISTENCY_SHARE));
+        let mut agenda = Agenda::new(&network);
+        for bundle in network.wiring.bundles() {
+            agenda.push(bundle);
+        }
+        let holds = network.wiring.filtered.is_empty()
+            && network.wiring.contradiction.is_none()
+            && !self.model.variables().any(|variable| network.meets_goal(variable))
+            && network.propagate(&mut agenda, |_| true, |_, _: &dyn Fn() -> bool| true) == Ok(false);
+        *self.is_exact_and_consistent.insert(holds)
     }
 
     /// The network at the declared domains, to read or to copy.
@@ -96,18 +152,41 @@ impl Parts {
     pub fn put_firm(&mut self, firm: Firm) {
         self.firm = Some(firm);
     }
+
+    pub fn has_survey(&self) -> bool {
+        self.survey.is_some()
+    }
+
+    /// As [`Self::oracle`], with every constraint imposed.
+    pub fn survey(&mut self, named: i64, stop: &Stop) -> Result<&mut Survey, Halt> {
+        self.survey.take_if(|(survey, max_size)| !survey.oracle.reaches(named) || survey.oracle.sat().size() > *max_size);
+        let kept = match self.survey.take() {
+            Some(kept) => kept,
+            None => {
+                self.builds += 1;
+                let mut survey = Survey::new(&self.model, named, stop)?;
+                let max_size = 4 * survey.oracle.sat().size() + self.model.variables().len() + SPARE_VARIABLES;
+                (survey, max_size)
+            }
+        };
+        let (survey, _) = self.survey.insert(kept);
+        survey.oracle.stop_on(stop);
+        Ok(survey)
+    }
 }
 
 /// A SAT solver cannot be copied, so the copy builds an oracle of its own.
 impl Clone for Parts {
     fn clone(&self) -> Self {
         Self {
-            model: self.model.clone(),
             networks: self.networks.clone(),
             components: self.components.clone(),
-            oracle: None,
-            firm: None,
+            incident: self.incident.clone(),
+            implications: self.implications.clone(),
+            is_exact_and_consistent: self.is_exact_and_consistent,
+            was_asked: self.was_asked,
             builds: self.builds,
+            ..Self::new(self.model.clone())
         }
     }
 }

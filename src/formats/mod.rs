@@ -2,6 +2,7 @@
 
 mod dimacs;
 mod document;
+mod features;
 mod flatzinc;
 mod limits;
 mod minizinc;
@@ -9,11 +10,13 @@ mod reify;
 #[cfg(test)]
 mod tests;
 mod xcsp3;
+mod xml;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use self::document::Document;
+use self::features::{featureide, uvl};
 use self::limits::Budget;
 use crate::base::input;
 use crate::base::limits::Stop;
@@ -21,9 +24,9 @@ use crate::base::read_error::{Parsed, ReadError, refuse};
 use crate::{Error, Model};
 
 impl Model {
-    /// Reads an XCSP3, DIMACS (CNF, GCNF, WCNF), FlatZinc or MiniZinc file, which may be compressed with gzip, xz or lzma. The name
-    /// and the content decide the format, and the path `-` stands for standard input. MiniZinc is compiled by the
-    /// program `minizinc`, which must be installed.
+    /// Reads an XCSP3, DIMACS (CNF, GCNF, WCNF), FlatZinc, MiniZinc, UVL or FeatureIDE file, which may be compressed
+    /// with gzip, xz or lzma. The name and the content decide the format, and the path `-` stands for standard input.
+    /// MiniZinc is compiled by the program `minizinc`, which must be installed.
     ///
     /// # Errors
     /// If the file cannot be read, is malformed, or uses something that is not supported.
@@ -61,20 +64,24 @@ enum Language {
     Dimacs,
     FlatZinc,
     MiniZinc,
+    Uvl,
+    FeatureIde,
 }
 
 fn recognise(name: &str, text: &str, has_data: bool) -> Parsed<Language> {
     Ok(match text.trim_start() {
         "" => refuse!("the file is empty"),
+        start if start.starts_with('<') && featureide::recognises(text) => Language::FeatureIde,
         start if start.starts_with('<') => Language::Xcsp3,
         _ if flatzinc::is_json(text) => Language::FlatZinc,
         _ if input::has_extension(name, "mzn") => Language::MiniZinc,
         _ if input::has_extension(name, "fzn") => Language::FlatZinc,
         _ if input::has_extension(name, "dzn") => refuse!("this is a data file; give the model first"),
         start if start.starts_with('{') => refuse!("this is JSON, not a model; `check` and `show` open a saved answer"),
+        _ if input::has_extension(name, "uvl") || uvl::recognises(text) => Language::Uvl,
         _ if input::has_extension(name, "wcnf") || dimacs::recognises(text) => Language::Dimacs,
         _ if !flatzinc::starts_with_item(text) => refuse!(
-            "the format is not recognised: XCSP3 starts with <instance>, and DIMACS CNF with 'p cnf'; \
+            "the format is not recognised: XCSP3 starts with <instance>, DIMACS CNF with 'p cnf', UVL with 'features'; \
              MiniZinc is in a .mzn file, FlatZinc in a .fzn file, and WCNF without a header in a .wcnf file"
         ),
         // FlatZinc is a small part of MiniZinc.
@@ -101,8 +108,10 @@ fn read_model(name: &str, text: String, home: &Path, data: &[PathBuf], stop: &St
         Language::Xcsp3 => xcsp3::read(&text),
         Language::Dimacs => dimacs::read(&text),
         Language::FlatZinc => flatzinc::read(&text),
+        Language::FeatureIde => featureide::read(&text),
+        Language::Uvl => Ok(uvl::read(name, &text, home)?),
     };
     let mut model = model.map_err(|fault| fault.in_file(name))?;
-    model.origin_mut().files.push((name.into(), Arc::new(text)));
+    model.origin_mut().files.insert(0, (name.into(), Arc::new(text)));
     Ok(model)
 }

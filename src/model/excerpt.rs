@@ -13,8 +13,8 @@ pub(crate) struct Excerpt {
 }
 
 impl Excerpt {
-    /// These constraints with their variables, and `also` one more variable.
-    pub fn new(whole: &Model, constraints: Vec<ConstraintId>, also: Option<VarId>) -> Self {
+    /// These constraints with their variables, and `also` some more variables.
+    pub fn new(whole: &Model, constraints: Vec<ConstraintId>, also: impl IntoIterator<Item = VarId>) -> Self {
         let mentioned = constraints.iter().flat_map(|&id| whole[id].scope()).copied();
         let variables = mentioned.chain(also).sorted_unstable().dedup().collect_vec();
         let mut excerpt = Self { model: Model::new(), variables, constraints };

@@ -101,7 +101,8 @@ impl Model {
     }
 
     fn are_features(&self, literals: &[Literal]) -> bool {
-        literals.iter().any(|literal| self[literal.variable].label().is_some() && !self[literal.variable].introduced)
+        let is_labelled = |variable: VarId| self[variable].label().is_some() && !self[variable].introduced;
+        !self.features().is_empty() || literals.iter().any(|literal| is_labelled(literal.variable))
     }
 
     /// A clause on named options as a configurator's rule: `A requires B or C`, `A excludes B`.

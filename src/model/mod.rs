@@ -4,11 +4,13 @@ mod assumption;
 mod constraint;
 mod excerpt;
 mod expr;
+mod features;
 mod globals;
 mod infix;
 pub(crate) mod interval;
 mod limit;
 mod naming;
+mod negation;
 mod note;
 mod objective;
 mod regroup;
@@ -28,6 +30,7 @@ pub use self::constraint::{Condition, Constraint, ConstraintId, Weight};
 pub(crate) use self::excerpt::Excerpt;
 pub use self::expr::{Expr, Op};
 pub(crate) use self::expr::{Overflow, combine};
+pub(crate) use self::features::{Feature, Group, TREE_CLASS};
 pub(crate) use self::globals::{Rank, chain, pairwise, size_of_terms, weighted_sum};
 use self::naming::Glossary;
 pub use self::objective::{Direction, Objective};
@@ -55,6 +58,7 @@ pub struct Model {
 struct Variables {
     list: Vec<Variable>,
     by_name: HashMap<CompactString, VarId>,
+    has_labels: bool,
     arrays: Vec<Array>,
     /// By the name of an array and one of its dimensions.
     index_names: HashMap<(String, usize), Glossary>,
@@ -65,6 +69,8 @@ struct Constraints {
     list: Vec<Constraint>,
     by_own_id: HashMap<String, ConstraintId>,
     has_weights: bool,
+    /// Those on one variable or none.
+    narrow: Vec<ConstraintId>,
 }
 
 /// Where a model was read from.
@@ -76,6 +82,7 @@ pub(crate) struct Origin {
     pub warnings: Vec<String>,
     /// Whether a compiler decided what the constraints are, and in which order.
     pub is_compiled: bool,
+    pub features: Vec<Feature>,
 }
 
 impl Model {
@@ -123,7 +130,12 @@ impl Model {
         let is_taken = self.find_variable(label).is_some_and(|other| other != id);
         let label = if is_taken { format!("{label}#{}", self[id].name) } else { label.to_owned() };
         self.alias(&label, id);
+        Arc::make_mut(&mut self.variables).has_labels = true;
         self.variable_mut(id).label = Some(Box::new(label.into()));
+    }
+
+    pub(crate) fn has_labels(&self) -> bool {
+        self.variables.has_labels
     }
 
     pub(crate) fn variable_mut(&mut self, id: VarId) -> &mut Variable {
@@ -164,6 +176,7 @@ impl Model {
             return Err(Error::Model(format!("the constraint id {own} is used twice")));
         }
         constraints.has_weights |= constraint.weight().is_some();
+        constraints.narrow.extend((constraint.scope.len() <= 1).then_some(id));
         constraints.list.push(constraint);
         Ok(id)
     }
@@ -181,6 +194,11 @@ impl Model {
     /// Whether some constraint says that it is hard or soft.
     pub(crate) fn has_weights(&self) -> bool {
         self.constraints.has_weights
+    }
+
+    /// The constraints on one variable or none.
+    pub(crate) fn narrow_constraints(&self) -> &[ConstraintId] {
+        &self.constraints.narrow
     }
 
     pub(crate) fn arrays(&self) -> &[Array] {

@@ -9,6 +9,8 @@ mod expression;
 mod gates;
 mod integer;
 mod relation;
+mod scout;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod window;
@@ -17,6 +19,7 @@ use hashbrown::HashMap;
 
 use self::gates::Gates;
 use self::integer::Int;
+pub use self::survey::Survey;
 use crate::base::limits::{Halt, Stop, Stopped};
 use crate::base::sat::{Lit, Sat};
 use crate::model::{Constraint, ConstraintId, Expr, Model, ValueSet, VarId};
@@ -113,13 +116,18 @@ impl Oracle {
     /// An oracle in which these constraints always hold.
     pub fn imposing(model: &Model, hard: &[ConstraintId], named: i64, stop: &Stop) -> Result<Self, Halt> {
         let mut oracle = Self::new(model, named, stop);
-        for chunk in hard.chunks(POLL_INTERVAL) {
-            stop.poll()?;
-            for &constraint in chunk {
-                oracle.impose(constraint)?;
-            }
-        }
+        oracle.impose_all(hard.iter().copied())?;
         Ok(oracle)
+    }
+
+    fn impose_all(&mut self, constraints: impl Iterator<Item = ConstraintId>) -> Result<(), Halt> {
+        for (at, constraint) in constraints.enumerate() {
+            if at.is_multiple_of(POLL_INTERVAL) {
+                self.stop().poll()?;
+            }
+            self.impose(constraint)?;
+        }
+        Ok(())
     }
 
     /// Makes the constraint hold in every call from now on.

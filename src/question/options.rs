@@ -21,6 +21,8 @@ pub struct Options {
     pub(crate) steps: Settings,
     pub(crate) listing: Listing,
     pub(crate) better: Option<Rival>,
+    /// Whether the first answer of `why` that is easy to follow will do.
+    pub(crate) is_hasty: bool,
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     time_limit: Duration,
@@ -37,6 +39,7 @@ impl Default for Options {
             steps: Default::default(),
             listing: Listing::default(),
             better: None,
+            is_hasty: false,
             seed: 0,
             threads: 1,
             time_limit: Duration::from_secs(10),

@@ -48,7 +48,7 @@ impl Softness {
     }
 }
 
-/// The settings of `conflicts` and `repair`.
+/// The settings of `conflicts`, `repair` and `audit`.
 #[derive(Clone, Debug)]
 pub(crate) struct Listing {
     pub most: usize,
@@ -56,11 +56,12 @@ pub(crate) struct Listing {
     pub with_why: bool,
     pub both_families: bool,
     pub closing_repair: bool,
+    pub redundant: bool,
 }
 
 impl Default for Listing {
     fn default() -> Self {
-        Self { most: 1, smallest: false, with_why: false, both_families: false, closing_repair: true }
+        Self { most: 1, smallest: false, with_why: false, both_families: false, closing_repair: true, redundant: false }
     }
 }
 
@@ -96,7 +97,13 @@ impl Options {
         self
     }
 
-    /// Has each conflict explained as [`why`](crate::why) would.
+    /// Has an [audit](crate::audit) look for constraints that the others imply.
+    pub fn redundant(mut self, redundant: bool) -> Self {
+        self.listing.redundant = redundant;
+        self
+    }
+
+    /// Has each conflict, or each finding of an [audit](crate::audit), explained as [`why`](crate::why) would.
     pub fn with_why(mut self, with_why: bool) -> Self {
         self.listing.with_why = with_why;
         self

@@ -1,5 +1,6 @@
 //! Answers in words and pictures.
 
+mod audit;
 mod derivation;
 mod detail;
 mod diagnosis;
@@ -18,13 +19,13 @@ mod tree;
 
 use std::{fmt, io};
 
+use self::audit::Review;
 use self::diagnosis::Account;
 pub use self::diagnosis::Bulletin;
 pub use self::phrase::printable;
 use self::story::Story;
 use self::tree::Tree;
-use crate::answer::Classification;
-use crate::answer::{Answer, Derivation, Diagnosis, Explanation, Reasoning, json};
+use crate::answer::{Answer, Audit, Choices, Classification, Derivation, Diagnosis, Explanation, Reasoning, json};
 
 /// A way to write an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -111,7 +112,14 @@ macro_rules! reports {
     )*};
 }
 reports!(Explanation, Story::of_explanation; Derivation, Story::of_derivation; Reasoning, Tree::new;);
-reports!(Diagnosis, Account::new;);
+reports!(Diagnosis, Account::new; Audit, Review::new;);
+
+impl Choices {
+    /// The reply of `wipeout serve` to `domains`.
+    pub fn to_json(&self) -> String {
+        written(|out| self.write_json(out))
+    }
+}
 
 impl Story<'_> {
     fn write_text(&self, style: Style, out: &mut impl io::Write) -> io::Result<()> {
@@ -138,6 +146,7 @@ impl Answer {
             Self::Derivation(derivation) => derivation.write(style, out),
             Self::Reasoning(reasoning) => reasoning.write(style, out),
             Self::Diagnosis(diagnosis) => diagnosis.write(style, out),
+            Self::Audit(audit) => audit.write(style, out),
         }
     }
 }

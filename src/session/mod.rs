@@ -8,10 +8,10 @@ use std::fmt;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-pub use self::once::{Explainer, classify, conflicts, explain, repair, steps, why};
-use crate::answer::{Classification, Derivation, Diagnosis, Explanation, Family, Reasoning, Status};
+pub use self::once::{Explainer, audit, classify, conflicts, explain, repair, steps, why};
+use crate::answer::{Audit, Choices, Classification, Derivation, Diagnosis, Explanation, Family, Reasoning, Status};
 use crate::check::sealed::Replayed;
-use crate::explain::{Parts, better, blame, shortest, subsets};
+use crate::explain::{Parts, better, blame, choices, focus, shortest, subsets};
 use crate::model::Model;
 use crate::question::Options;
 use crate::{Error, check};
@@ -103,6 +103,24 @@ impl Session {
         subsets::diagnose(self.step_parts(options)?, options, family, &mut observer)
     }
 
+    /// The values of each variable that some solution has, under the assumptions. They are the SAT solver's word: for a
+    /// value that is left out, [`Self::why`] gives a checked reason.
+    ///
+    /// # Errors
+    /// If the options do not fit the model, or its numbers are too large to encode.
+    pub fn domains(&mut self, options: &Options) -> Result<Choices, Error> {
+        choices::choices(self.parts(View::AsWritten, options)?, options, &options.stop())
+    }
+
+    /// Finds the dead values and the core and false-optional features, and says which follow from which. The checker
+    /// has confirmed each.
+    ///
+    /// # Errors
+    /// If the options do not fit the model, its numbers are too large to encode, or the checker refuses the answer.
+    pub fn audit(&mut self, options: &Options) -> Result<Audit, Error> {
+        crate::explain::audit::audit(self.parts(View::AsWritten, options)?, options)
+    }
+
     /// Finds a shortest sequence of revises that reaches the goal, and has the checker replay it.
     ///
     /// # Errors
@@ -112,7 +130,7 @@ impl Session {
     }
 
     pub(crate) fn explain_unchecked(&mut self, options: &Options) -> Result<Explanation, Error> {
-        shortest::explain(self.revise_parts(options)?, options)
+        focus::explain(self.revise_parts(options)?, options)
     }
 
     /// Explains why the model has no solution, why a value is impossible, or what every solution shares, in steps that

@@ -2,7 +2,7 @@
 
 use super::{Session, checked};
 use crate::Error;
-use crate::answer::{Classification, Derivation, Diagnosis, Explanation, Reasoning};
+use crate::answer::{Audit, Classification, Derivation, Diagnosis, Explanation, Reasoning};
 use crate::model::Model;
 use crate::question::Options;
 
@@ -28,6 +28,14 @@ pub fn conflicts(model: &Model, options: &Options) -> Result<Diagnosis, Error> {
 /// As [`Session::repair`].
 pub fn repair(model: &Model, options: &Options) -> Result<Diagnosis, Error> {
     Session::new(model).repair(options)
+}
+
+/// [`Session::audit`], for one question.
+///
+/// # Errors
+/// As [`Session::audit`].
+pub fn audit(model: &Model, options: &Options) -> Result<Audit, Error> {
+    Session::new(model).audit(options)
 }
 
 /// [`Session::explain`], for one question.

@@ -71,7 +71,7 @@ fn the_json_form_keeps_names_and_lines_and_shows_no_made_up_name() {
     let q = model.find_variable("q[3]").unwrap();
     let report = wipeout::explain(&model, &Options::new().why_not(q, 2)).unwrap().to_string();
     assert!(
-        report.contains("(q[3] * 2) ≤ 2") && report.contains("(\"fit\", m.json:10)") && !report.contains("INTRODUCED"),
+        report.contains("(q[3] * 2) ≠ 4") && report.contains("(\"fit\", m.json:10)") && !report.contains("INTRODUCED"),
         "{report}"
     );
     let refusal = |from, to| Model::parse("m.json", &JSON.replace(from, to)).unwrap_err().to_string();

@@ -1,5 +1,6 @@
 //! Tests of the public API and of the command, as one program so that it is linked once.
 
+mod audit;
 mod better;
 mod classes;
 mod command;
@@ -22,6 +23,7 @@ mod proof;
 mod reasoning_report;
 mod revise;
 mod search;
+mod serve;
 mod shrinking;
 mod steps;
 mod support;

@@ -36,3 +36,10 @@ fn the_page_on_steps_is_true() {
 fn the_page_on_wording_is_true() {
     assert_true("docs/wording.md");
 }
+
+#[test]
+fn the_pages_on_why_on_repairs_and_on_configurators_are_true() {
+    for page in ["docs/why.md", "docs/repairs.md", "docs/configurators.md"] {
+        assert_true(page);
+    }
+}

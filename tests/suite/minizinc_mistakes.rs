@@ -61,7 +61,7 @@ fn both_constraints_on_an_optional_variable_are_to_blame() {
             let lines = conflict["constraints"].as_array().unwrap().iter().map(|each| each["line"].as_u64());
             assert_eq!(lines.collect::<Vec<_>>(), [Some(2), Some(3)], "{answer:#}");
         }
-        ask(model, &["why"]).says(0, "slot = absent");
+        ask(model, &["why"]).says(0, "slot ≠ absent");
     });
 }
 
@@ -110,8 +110,9 @@ fn enums_keep_their_names_and_the_library_causes_no_note() {
 #[test]
 fn records_and_tuples_name_their_fields() {
     with_compilers((2, 7), |ask| {
-        let model = "enum Day = {Mon, Tue}; record(var 1..1: size, var Day: day): r;\n\
-            array[Day] of tuple(var 2..2, array[1..1] of var 3..3): t; constraint r.day > Mon;";
+        let model = "enum Day = {Mon, Tue}; record(var 0..1: size, var Day: day): r;\n\
+            array[Day] of tuple(var 1..2, array[1..1] of var 2..3): t;\n\
+            constraint r.day > Mon /\\ r.size > 0 /\\ t[Tue].1 > 1 /\\ t[Mon].2[1] > 2;";
         let ran = ask(model, &["why"]);
         for value in ["r.size = 1", "r.day = Tue", "t[Tue].1 = 2", "t[Mon].2[1] = 3"] {
             ran.says(1, value);

@@ -227,3 +227,20 @@ fn the_matrix_has_both_families_and_works_from_the_keyboard() {
     assert!(browser.texts("#subset h2")[0].starts_with("Repair 3"));
     assert_eq!(browser.texts("#member h2"), ["\"odd hour\""]);
 }
+
+#[test]
+fn an_audit_marks_the_tree_and_each_finding_opens_from_the_keyboard() {
+    let Some(browser) = &mut Browser::start() else { return };
+    let folder = Folder::new();
+    let bike = include_str!("../../examples/bike.uvl").replace("Aero bars", "<b>Aero</b>");
+    open(browser, &["audit", folder.write("m.uvl", &bike).path("m.uvl").to_str().unwrap()]);
+    assert_eq!(browser.texts("#finding h2"), ["Race kit is dead"]);
+    assert!(browser.texts("#finding pre")[0].contains("Contradiction"));
+    tab_to(browser, "#features details details:has(.chosen) > summary");
+    browser.press("Enter");
+    tab_to(browser, "#features details details li .dead");
+    browser.press("Enter");
+    assert_eq!(browser.texts("#finding h2"), ["<b>Aero</b> is dead"]);
+    browser.click("#finding button");
+    assert_eq!(browser.texts("#finding h2"), ["Race kit is dead"]);
+}

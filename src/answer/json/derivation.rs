@@ -42,7 +42,8 @@ struct DeductionJson<'a> {
 
 impl Derivation {
     pub(crate) fn write_json(&self, out: impl io::Write) -> io::Result<()> {
-        let names = Names(&self.model);
+        let mentions = Default::default();
+        let names = Names::noting(&self.model, &mentions);
         let steps = self.steps.iter().map(|step| DeductionJson {
             constraints: step.constraints.iter().map(|&id| names.constraint(id)).collect(),
             because: names.facts(&step.because),
@@ -64,7 +65,7 @@ impl Derivation {
             solution: self.solution.as_ref().map(|values| names.solution(values)),
             remark: self.remark.clone(),
         };
-        super::write(&document, out)
+        names.write(document, out)
     }
 
     pub(super) fn read_json(model: &Model, name: &str, text: &str) -> Result<Self, Error> {
@@ -74,7 +75,7 @@ impl Derivation {
     }
 
     fn from_document(model: &Model, document: Document<'_>) -> Result<Self, String> {
-        let names = Names(model);
+        let names = Names::new(model);
         let read_step = |step: DeductionJson<'_>| {
             let constraints =
                 step.constraints.iter().map(|constraint| names.read_constraint(constraint)).try_collect()?;

@@ -88,8 +88,8 @@ struct ChangeJson<'a> {
 }
 
 impl Diagnosis {
-    pub(super) fn document(&self) -> Document<'_> {
-        let names = Names(&self.model);
+    pub(super) fn document<'a>(&'a self, names: Names<'a>) -> Document<'a> {
+        let names = names.about(&self.model);
         Document {
             format: FORMAT,
             command: self.family,
@@ -108,7 +108,9 @@ impl Diagnosis {
     }
 
     pub(crate) fn write_json(&self, out: impl io::Write) -> io::Result<()> {
-        super::write(&self.document(), out)
+        let mentions = Default::default();
+        let names = Names::noting(&self.model, &mentions);
+        names.write(self.document(names), out)
     }
 
     pub(super) fn read_json(model: &Model, name: &str, text: &str) -> Result<Self, Error> {
@@ -118,7 +120,7 @@ impl Diagnosis {
     }
 
     pub(super) fn from_document(model: &Model, document: Document<'_>) -> Result<Self, String> {
-        let names = Names(model);
+        let names = Names::new(model);
         let has_content = document.solution.is_some() || document.conflicts.len() + document.repairs.len() > 0;
         // The checker has nothing to replay in such an answer, so these would be shown unchecked.
         if !has_content && (document.status == Satisfiability::Satisfiable || document.optimal || document.complete) {

@@ -93,7 +93,8 @@ impl<'a> Names<'a> {
 
 impl Explanation {
     pub(crate) fn write_json(&self, out: impl io::Write) -> io::Result<()> {
-        let (names, question) = (Names(&self.model), &self.question);
+        let mentions = Default::default();
+        let (names, question) = (Names::noting(&self.model, &mentions), &self.question);
         let document = Document {
             format: FORMAT,
             command: "explain".into(),
@@ -120,7 +121,7 @@ impl Explanation {
             filtered: self.filtered.iter().map(|&id| self.model.constraint_id(id)).collect(),
             remark: self.remark.as_deref().map(Into::into),
         };
-        super::write(&document, out)
+        names.write(document, out)
     }
 
     pub(super) fn read_json(model: &Model, name: &str, text: &str) -> Result<Self, Error> {
@@ -130,7 +131,7 @@ impl Explanation {
     }
 
     fn from_document(model: Model, document: Document<'_, Vec<StepJson<'_>>>) -> Result<Self, String> {
-        let (names, options) = (Names(&model), &document.options);
+        let (names, options) = (Names::new(&model), &document.options);
         let read_step = |(at, step)| names.read_step(step).map_err(|cause| format!("step {}: {cause}", at + 1));
         let explanation = Self {
             model: model.clone(),

@@ -1,5 +1,6 @@
 //! Saved answers. docs/json.md describes them.
 
+mod audit;
 mod derivation;
 mod diagnosis;
 mod explanation;
@@ -12,7 +13,7 @@ mod term;
 use serde::Deserialize;
 
 pub use self::layout::write;
-use super::{Derivation, Diagnosis, Explanation, Reasoning};
+use super::{Audit, Derivation, Diagnosis, Explanation, Reasoning};
 use crate::Error;
 use crate::base::read_error::quote;
 use crate::model::Model;
@@ -32,6 +33,8 @@ pub enum Answer {
     Reasoning(Reasoning),
     /// An answer of [`conflicts`](crate::conflicts) or [`repair`](crate::repair).
     Diagnosis(Diagnosis),
+    /// An answer of [`audit`](crate::audit).
+    Audit(Audit),
 }
 
 #[derive(Deserialize)]
@@ -68,6 +71,7 @@ impl Answer {
             "steps" => Derivation::read_json(model, name, text).map(Self::Derivation),
             "why" => Reasoning::read_json(model, name, text).map(Self::Reasoning),
             "conflicts" | "repair" => Diagnosis::read_json(model, name, text).map(Self::Diagnosis),
+            "audit" => Audit::read_json(model, name, text).map(Self::Audit),
             "explain" | "" => Explanation::read_json(model, name, text).map(Self::Explanation),
             _ => Err(Error::input(name, None, format!("not a saved answer: there is no command {}", quote(&command)))),
         }

@@ -1,10 +1,13 @@
 //! The pieces that all kinds of answer share, in the model's own names.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
+use std::io;
 
+use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use itertools::Itertools;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::answer::{Fact, Given, Source};
 use crate::model::{Assumption, Comparison, ConstraintId, Model, ValueSet, VarId};
@@ -73,10 +76,53 @@ pub(super) enum MemberJson<'a> {
 
 /// Converts between ids and names. Reading fails with a cause if the answer does not fit the model.
 #[derive(Clone, Copy)]
-pub(super) struct Names<'a>(pub &'a Model);
+pub(super) struct Names<'a>(pub &'a Model, Option<&'a Mentions>);
+
+/// The variables that have been named.
+pub(super) type Mentions = RefCell<FixedBitSet>;
+
+/// A document, and after it the labels of the variables that it has named.
+#[derive(Serialize)]
+struct Labelled<'a, T> {
+    #[serde(flatten)]
+    document: T,
+    #[serde(serialize_with = "labels")]
+    labels: Names<'a>,
+}
+
+fn labels<S: Serializer>(&Names(model, mentions): &Names<'_>, serializer: S) -> Result<S::Ok, S::Error> {
+    let mentioned = mentions.map(RefCell::take).unwrap_or_default();
+    let variables = mentioned.ones().map(|at| &model[VarId(at as u32)]);
+    serializer.collect_map(variables.filter_map(|variable| Some((variable.name(), variable.label()?))))
+}
 
 impl<'a> Names<'a> {
+    /// For reading.
+    pub fn new(model: &'a Model) -> Self {
+        Self(model, None)
+    }
+
+    /// For a document that is to be written by [`Self::write`].
+    pub fn noting(model: &'a Model, mentions: &'a Mentions) -> Self {
+        Self(model, Some(mentions).filter(|_| model.has_labels()))
+    }
+
+    /// For a document within this one, whose model has the same variables.
+    pub fn about(self, model: &'a Model) -> Self {
+        Self(model, self.1)
+    }
+
+    pub fn write(self, document: impl Serialize, out: impl io::Write) -> io::Result<()> {
+        match self.1 {
+            Some(_) => super::write(&Labelled { document, labels: self }, out),
+            None => super::write(&document, out),
+        }
+    }
+
     pub fn variable(self, variable: VarId) -> Name<'a> {
+        if let Some(mentions) = self.1 {
+            mentions.borrow_mut().grow_and_insert(variable.index());
+        }
         self.0[variable].name().into()
     }
 
@@ -143,7 +189,7 @@ impl<'a> Names<'a> {
     }
 
     pub fn solution(self, values: &[i64]) -> SolutionJson {
-        self.0.variables().map(|variable| self.0[variable].name().to_owned()).zip(values.iter().copied()).collect()
+        self.0.variables().map(|variable| self.variable(variable).into_owned()).zip(values.iter().copied()).collect()
     }
 
     pub fn read_solution(self, json: &SolutionJson) -> Result<Vec<i64>, String> {

@@ -54,8 +54,8 @@ impl Reasoning {
         [length, length.map(|_| self.depth()), length.map(|_| self.max_step())]
     }
 
-    pub(super) fn document(&self) -> Document<'_> {
-        let names = Names(&self.model);
+    pub(super) fn document<'a>(&'a self, names: Names<'a>) -> Document<'a> {
+        let names = names.about(&self.model);
         let [length, depth, max_step] = self.measures();
         Document {
             format: FORMAT,
@@ -77,12 +77,14 @@ impl Reasoning {
                 best: best.as_ref().map(|values| names.solution(values)),
             }),
             blamed: self.blamed.as_ref().map(|blamed| blamed.iter().map(|&member| names.member(member)).collect()),
-            repair: self.repair.as_deref().map(Diagnosis::document),
+            repair: self.repair.as_deref().map(|repair| repair.document(names)),
         }
     }
 
     pub(crate) fn write_json(&self, out: impl io::Write) -> io::Result<()> {
-        super::write(&self.document(), out)
+        let mentions = Default::default();
+        let names = Names::noting(&self.model, &mentions);
+        names.write(self.document(names), out)
     }
 
     pub(super) fn read_json(model: &Model, name: &str, text: &str) -> Result<Self, Error> {
@@ -96,7 +98,7 @@ impl Reasoning {
     }
 
     pub(super) fn from_document(model: &Model, document: Document<'_>) -> Result<Self, String> {
-        let names = Names(model);
+        let names = Names::new(model);
         let better = |json: BetterJson| {
             Ok::<_, String>(Better {
                 than: json.than,

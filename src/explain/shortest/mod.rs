@@ -36,6 +36,21 @@ pub fn explain(parts: &mut Parts, options: &Options) -> Result<Explanation, Erro
     explanation
 }
 
+/// The length of some explanation, if propagation reaches the goal. It leaves `parts` without its network.
+pub fn some_length(parts: &mut Parts, options: &Options) -> Option<usize> {
+    let question = &options.question;
+    let components = parts.components(question.count_unary);
+    let mut network = parts.take_network(Grain::Variable);
+    (network.goal, network.stop) = (question.goal, options.stop());
+    Givens::apply(&mut network, &question.assumptions, !question.count_unary);
+    if justify::conclusion(&network, parts.model.variables()).is_some() {
+        return Some(0);
+    }
+    let mut space = Workspace::new(network, options.seed);
+    let found = search::search(&mut space, &components.constraints, usize::MAX, search::Effort::Glance, &|_| {});
+    found.ok()?.steps.map(|steps| steps.len())
+}
+
 fn answer(
     space: &mut Workspace,
     components: &Components,

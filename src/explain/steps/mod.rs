@@ -14,7 +14,8 @@ mod why;
 use std::time::{Duration, Instant};
 
 use self::consequences::MAX_ATOMS;
-pub use self::why::{core_among, why, why_among};
+pub use self::suppose::{Move, Propagated, Propagator};
+pub use self::why::{confirmed, core_among, lift, solved, why, why_among};
 use super::Parts;
 use crate::answer::{Deduction, Derivation, StepStatus};
 use crate::base::limits::{Halt, Stop};

@@ -80,7 +80,12 @@ impl Message {
         let frames = self.stack.iter().filter_map(|frame| {
             Some((frame.location.as_ref()?.span(sources)?, frame.description.as_str(), frame.is_comp_iter))
         });
-        Trail::from_stack(frames).statement()
+        let mut frames = frames.collect_vec();
+        // An item without variables is evaluated as a whole, and leaves no stack.
+        if self.stack.is_empty() {
+            frames.extend(self.span(sources).map(|span| (span, "", false)));
+        }
+        Trail::from_stack(frames.into_iter()).statement()
     }
 
     /// The line of a file, known by the end of its path, where the compiler began on what failed.

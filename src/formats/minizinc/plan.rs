@@ -78,5 +78,6 @@ fn failure_in(flat: &Flat, compiler: &mut Compiler) -> Option<Failure> {
     let mut others = flat.warnings.iter().filter(|other| !other.is_inconsistency());
     let remark = others.rfind(|other| other.statement(&mut compiler.sources) == statement).map(|other| other.cause());
     let detail = message.cause().split_once("detected: ").map(|(_, detail)| detail.to_owned());
+    let detail = detail.filter(|detail| detail != "expression evaluated to false");
     Some(Failure { statement, remark: remark.or(detail) })
 }

@@ -2,6 +2,7 @@
 
 mod cases;
 mod dimacs;
+mod features;
 mod forms;
 mod globals;
 mod input;

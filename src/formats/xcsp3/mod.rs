@@ -13,10 +13,10 @@ mod structure;
 mod syntax;
 mod tables;
 mod variables;
-mod xml;
 
 use self::scope::Scope;
-use self::xml::Element;
+pub(super) use self::syntax::integer;
+use super::xml::{self, Element};
 use super::limits::Budget;
 use crate::Model;
 use crate::base::read_error::{Parsed, ReadError, on_line, quote, refuse};

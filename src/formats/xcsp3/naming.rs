@@ -4,7 +4,7 @@
 
 use itertools::Itertools;
 
-use super::xml::Element;
+use crate::formats::xml::Element;
 use crate::Error;
 use crate::model::{Array, Model, ValueSet, VarId};
 

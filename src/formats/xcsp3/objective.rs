@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::operators::{comparable, integers};
 use super::scope::Scope;
 use super::syntax::Parser;
-use super::xml::Element;
+use crate::formats::xml::Element;
 use crate::base::read_error::{Parsed, on_line, quote, refuse};
 use crate::model::{Direction, Expr, Objective, Op, ValueSet, weighted_sum};
 

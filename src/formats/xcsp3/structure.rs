@@ -12,7 +12,7 @@ use super::scope::{Arguments, Scope};
 use super::syntax::Parser;
 use super::tables::Shared;
 use super::variables::Names;
-use super::xml::Element;
+use crate::formats::xml::Element;
 use crate::base::read_error::{Parsed, on_line, refuse};
 use crate::formats::limits::Budget;
 use crate::model::{Block, Classes, Constraint, Model, size_of_terms};

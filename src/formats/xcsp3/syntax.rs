@@ -11,7 +11,7 @@ pub(super) fn is_identifier(word: &str) -> bool {
     word.starts_with(|c: char| c.is_alphabetic() || c == '_') && word.chars().all(|c| c.is_alphanumeric() || c == '_')
 }
 
-pub(super) fn integer(word: &str) -> Parsed<i64> {
+pub(crate) fn integer(word: &str) -> Parsed<i64> {
     match word.parse() {
         Ok(value) => Ok(finite(value)?),
         Err(error) if matches!(error.kind(), IntErrorKind::PosOverflow | IntErrorKind::NegOverflow) => {

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use super::operators::Term;
 use super::scope::Scope;
 use super::syntax::{Cursor, integer};
-use super::xml::Element;
+use crate::formats::xml::Element;
 use crate::base::read_error::{Parsed, on_line, quote, refuse};
 use crate::model::{Automaton, Constraint, Relation, Rows, ValueSet};
 

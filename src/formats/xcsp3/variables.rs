@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use super::arrays::{cell_name, empty_array, select};
 use super::naming;
 use super::syntax::{is_identifier, range};
-use super::xml::Element;
+use crate::formats::xml::Element;
 use crate::base::read_error::{Parsed, on_line, quote, refuse};
 use crate::formats::limits::{Budget, MAX_VARIABLES};
 use crate::model::{Array, Model, Sort, ValueSet, VarId, Variable};

@@ -1,5 +1,6 @@
 //! An answer as one self-contained page. All wording and arithmetic happen here; the scripts only lay it out.
 
+pub mod audit;
 mod domains;
 mod grids;
 pub mod matrix;

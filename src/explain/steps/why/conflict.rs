@@ -1,15 +1,12 @@
 //! Small conflicts, from which a tree can start without regard to the size of the model.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::base::limits::Halt;
 use crate::base::sat::Lit;
-use crate::engine::{Grain, Wiring};
 use crate::explain::Parts;
+use crate::explain::focus::neighbourhood::Neighbourhood;
 use crate::explain::steps::Task;
 use crate::model::{ConstraintId, Excerpt, ValueSet, VarId};
 use crate::oracle::Oracle;
@@ -25,29 +22,14 @@ pub enum Verdict {
 const FIRST_NEIGHBOURHOOD: usize = 200;
 const GROWTH: usize = 2;
 
-/// The constraints by their distance from the variables of the question. A way through a variable is the longer the more
-/// constraints it is in, since such a one leads everywhere.
-pub fn nearest_first(task: &Task<'_>, wiring: &Wiring) -> Vec<ConstraintId> {
+/// The constraints by their distance from the variables of the question.
+pub fn nearest_first(task: &Task<'_>, parts: &mut Parts) -> Vec<ConstraintId> {
     let named =
         task.assumptions.iter().map(|assumption| assumption.variable).chain(task.asked().map(|(variable, _)| variable));
-    let mut frontier: BinaryHeap<_> = named.map(|variable| Reverse((0, variable))).collect();
-    let mut is_reached = vec![false; task.start.len()];
-    let mut is_listed = vec![false; task.model.constraints().len()];
-    let mut listed = Vec::new();
-    while let Some(Reverse((distance, variable))) = frontier.pop() {
-        for &constraint in wiring.incident(variable) {
-            if std::mem::replace(&mut is_listed[constraint.index()], true) {
-                continue;
-            }
-            listed.push(constraint);
-            for &next in wiring.scope(constraint) {
-                if !std::mem::replace(&mut is_reached[next.index()], true) {
-                    frontier.push(Reverse((distance + 1 + wiring.incident(next).len().ilog2(), next)));
-                }
-            }
-        }
-    }
-    listed.extend(task.model.constraints().filter(|constraint| !is_listed[constraint.index()]));
+    let incident = parts.incident();
+    let mut nearest = Neighbourhood::new(&task.model, &incident, named, |_| true);
+    let mut listed = nearest.by_ref().collect_vec();
+    listed.extend(nearest.beyond());
     listed
 }
 
@@ -93,7 +75,7 @@ pub fn core_among(
     if others.len() <= FIRST_NEIGHBOURHOOD {
         first.extend(others);
     } else {
-        let nearest = nearest_first(&task, &parts.network(Grain::Constraint).wiring);
+        let nearest = nearest_first(&task, parts);
         first.extend(nearest.into_iter().filter(|id| others.binary_search(id).is_ok()));
     }
     Ok(match decide(&task, task.oracle(parts), first, u64::MAX)? {

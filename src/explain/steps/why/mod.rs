@@ -10,19 +10,23 @@ mod ground;
 mod merit;
 mod trees;
 
+use std::time::Instant;
+
 use self::best::Best;
 pub use self::conflict::core_among;
 use self::ground::Ground;
+pub use self::ground::lift;
 use self::trees::Trees;
 use super::auto::{self, Ambition};
 use super::suppose::Propagated;
-use super::{Task, facts, remark_on};
+use super::{CHECK_GRACE, Task, facts, remark_on};
 use crate::answer::{Inference, Reasoning, Rule, StepStatus};
-use crate::base::limits::Halt;
+use crate::base::limits::{Halt, Stop};
+use crate::check::sealed::Replayed;
 use crate::engine::Grain;
 use crate::explain::Parts;
 use crate::explain::steps::count::Counter;
-use crate::model::{ConstraintId, Excerpt, Relation};
+use crate::model::{ConstraintId, Excerpt, Model, Relation};
 use crate::{Error, Options};
 
 /// The share of the time left that trees get before steps of several constraints are tried, and that those get then.
@@ -58,6 +62,25 @@ pub fn why_among(parts: &mut Parts, options: &Options, constraints: &[Constraint
     let mut reasoning = why(&mut Parts::new(excerpt.model.clone()), options)?;
     ground::lift(&mut reasoning.steps, &excerpt);
     Ok(Reasoning { model: parts.model.clone(), optimal: false, ..reasoning })
+}
+
+/// The answer that gives this solution. It is checked.
+pub fn solved(model: &Model, options: &Options, values: Vec<i64>) -> Result<Reasoning, Error> {
+    let task = Task::new(model.clone(), options)?;
+    let mut best = Best::new(&task);
+    match best.solve(values) {
+        Err(Halt::Failed(error)) => Err(error),
+        _ => Ok(best.answer),
+    }
+}
+
+/// Whether the checker confirms it in time. A refusal is an error.
+pub fn confirmed(reasoning: &Reasoning, stop: &Stop) -> Result<bool, Error> {
+    let start = Instant::now();
+    match reasoning.check_until(&|| stop.is_due() && start.elapsed() > CHECK_GRACE) {
+        Err(refusal) if refusal.is_undecided() => Ok(false),
+        verdict => Ok(verdict.map(|()| true)?),
+    }
 }
 
 fn explain(task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
@@ -127,7 +150,7 @@ fn grow(task: &Task<'_>, trees: &mut Trees, parts: &mut Parts, best: &mut Best<'
     trees.stop_on(&task.stop);
     let mut idle_rounds = 0;
     let patience = |best: &Best<'_>| MAX_IDLE_ROUNDS.min(1 + best.answer.length().unwrap_or(0) / LEAVES_PER_IDLE_ROUND);
-    while !best.is_solved() && idle_rounds < patience(best) {
+    while !(best.is_solved() || task.options.is_hasty && best.is_good()) && idle_rounds < patience(best) {
         let before = best.burden;
         trees.round(task, parts, best)?;
         let has_gained = best.burden != before;

@@ -70,7 +70,7 @@ impl Trees {
         // With no conflict and a good answer, that is a count, which a tree on a large model would not improve on.
         let skips_whole = task.model.constraints().len() > SMALL_MODEL && (self.grounds.len() > 1 || best.is_good());
         for at in (usize::from(skips_whole)..self.grounds.len()).rev() {
-            self.attempt(at, best)?;
+            self.attempt(at, task.options.is_hasty, best)?;
         }
         Ok(())
     }
@@ -85,7 +85,7 @@ impl Trees {
     }
 
     fn seek_conflict(&mut self, task: &Task<'_>, parts: &mut Parts, best: &mut Best<'_>) -> Result<(), Halt> {
-        let mut constraints = conflict::nearest_first(task, &self.grounds[0].propagator.network.wiring);
+        let mut constraints = conflict::nearest_first(task, parts);
         constraints.retain(|constraint| !self.banned.contains(constraint));
         // The oracle's work on large encodings is undercounted, and must not starve the trees.
         let patience = Duration::from_nanos(self.budget.saturating_mul(ORACLE_NANOS));
@@ -123,11 +123,11 @@ impl Trees {
         self.grounds.truncate(2);
     }
 
-    fn attempt(&mut self, at: usize, best: &mut Best<'_>) -> Result<(), Halt> {
+    fn attempt(&mut self, at: usize, is_hasty: bool, best: &mut Best<'_>) -> Result<(), Halt> {
         let ground = &mut self.grounds[at];
         let end = ground.work().saturating_add(self.budget);
         for _ in 0..ATTEMPTS_PER_ROUND {
-            if best.is_solved() || ground.work() > end {
+            if best.is_solved() || (is_hasty && best.is_good()) || ground.work() > end {
                 break;
             }
             match ground.attempt(&mut self.rng, self.budget, best.burden) {

@@ -48,7 +48,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn integer(&self, name: &str) -> Parsed<Option<i64>> {
-        on_line(self.line, || self.attribute(name).map(|text| super::syntax::integer(text.trim())).transpose())
+        on_line(self.line, || self.attribute(name).map(|text| super::xcsp3::integer(text.trim())).transpose())
     }
 
     pub fn text(&self) -> &str {
@@ -157,21 +157,57 @@ fn malformed(error: impl fmt::Display) -> ReadError {
     ReadError::new(format!("malformed XML: {error:.200}", error = error.to_string()))
 }
 
-/// The root element of a document.
-pub(super) fn parse(text: &str) -> Parsed<Element<'_>> {
+/// What a document is made of.
+pub(super) enum Piece<'a> {
+    /// An element, as yet without children or text.
+    Start(Element<'a>),
+    End,
+    Text(Cow<'a, str>),
+}
+
+/// Passes on the pieces of a document, in order. A fault gets the line of its piece.
+pub(super) fn scan<'a>(text: &'a str, mut take: impl FnMut(Piece<'a>) -> Parsed<()>) -> Parsed<()> {
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
-    let mut tree = Tree::default();
     let (mut line, mut counted) = (1, 0);
     loop {
         let position = (reader.buffer_position() as usize).min(text.len());
         line += text.as_bytes()[counted..position].iter().filter(|&&byte| byte == b'\n').count() as u32;
         counted = position;
-        match reader.read_event().map_err(|error| malformed(error).at(line))? {
-            Event::Eof => return tree.finish(),
-            event => on_line(line, || tree.take(event, line))?,
+        let event = reader.read_event().map_err(|error| malformed(error).at(line))?;
+        if event == Event::Eof {
+            return Ok(());
+        }
+        on_line(line, || match event {
+            Event::Start(tag) => take(Piece::Start(Element::open(&tag, line)?)),
+            Event::End(_) => take(Piece::End),
+            Event::Text(text) => take(Piece::Text(text.into_inner())),
+            Event::CData(text) => take(Piece::Text(text.into_inner())),
+            Event::GeneralRef(reference) => take(Piece::Text(resolve(&reference)?)),
+            // Declarations could define entities, or give attributes that the elements do not show.
+            Event::DocType(text) if text.contains('[') => refuse!("a DOCTYPE with declarations is not supported"),
+            _ => Ok(()),
+        })?;
+    }
+}
+
+/// The name of the first element.
+pub(super) fn root_name(text: &str) -> Option<CompactString> {
+    let mut reader = Reader::from_str(text);
+    loop {
+        match reader.read_event().ok()? {
+            Event::Start(tag) | Event::Empty(tag) => return Some(tag.name().0.into()),
+            Event::Eof => return None,
+            _ => {}
         }
     }
+}
+
+/// The root element of a document.
+pub(super) fn parse(text: &str) -> Parsed<Element<'_>> {
+    let mut tree = Tree::default();
+    scan(text, |piece| tree.take(piece))?;
+    tree.finish()
 }
 
 #[derive(Default)]
@@ -182,19 +218,14 @@ struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    fn take(&mut self, event: Event<'a>, line: u32) -> Parsed<()> {
-        match event {
-            Event::Start(tag) => self.start(Element::open(&tag, line)?)?,
-            Event::End(_) => match (self.open.pop(), self.open.last_mut()) {
+    fn take(&mut self, piece: Piece<'a>) -> Parsed<()> {
+        match piece {
+            Piece::Start(element) => self.start(element)?,
+            Piece::End => match (self.open.pop(), self.open.last_mut()) {
                 (Some(element), Some(parent)) => parent.children.push(element),
                 (root, _) => self.root = root,
             },
-            Event::Text(text) => self.text(text.into_inner())?,
-            Event::CData(text) => self.text(text.into_inner())?,
-            Event::GeneralRef(reference) => self.text(resolve(&reference)?)?,
-            // Declarations could define entities, or give attributes that the elements do not show.
-            Event::DocType(text) if text.contains('[') => refuse!("a DOCTYPE with declarations is not supported"),
-            _ => {}
+            Piece::Text(text) => self.text(text)?,
         }
         Ok(())
     }

@@ -1,0 +1,157 @@
+//! Answers a question on a large model from the few constraints that can matter to it.
+//!
+//! Where propagation reaches the goal, [`implications`] (for clauses) or a [`ball`] (for any constraints) picks a
+//! [`region`] that is sure to hold a shortest explanation. Where it does not, a [`neighbourhood`] that has no solution
+//! serves. The usual methods then run on the region as a model of its own.
+
+mod ball;
+mod implications;
+pub mod neighbourhood;
+mod region;
+#[cfg(test)]
+mod tests;
+
+use itertools::Itertools;
+
+pub use self::implications::Implications;
+use self::neighbourhood::{FIRST_SIZE, GROWTH, Neighbourhood, conflict_among};
+use self::region::Region;
+use super::{Parts, shortest, steps};
+use crate::answer::{Explanation, Reasoning, StepStatus};
+use crate::base::limits::{Halt, Stop};
+use crate::model::{ConstraintId, Model, VarId};
+use crate::question::{Goal, Method};
+use crate::{Error, Options};
+
+/// A smaller model is searched as a whole, and so is one for which a region would have over half of the constraints.
+const LARGE_MODEL: usize = 500;
+/// The share of the time, and the solver's work, for finding a neighbourhood without a solution.
+const NEIGHBOURHOOD_SHARE: f64 = 0.3;
+const NEIGHBOURHOOD_WORK: u64 = 1 << 23;
+
+/// What is known of a question before any search.
+enum Focus {
+    /// A shortest explanation lies among these.
+    Among(Vec<ConstraintId>),
+    /// Propagation does not reach the goal.
+    Stalls,
+    Unknown,
+}
+
+fn focus(parts: &mut Parts, options: &Options, count_unary: bool) -> Focus {
+    // A first question may be the only one, and then gains nothing from what takes a pass over the model to set up.
+    let is_loaded = std::mem::replace(&mut parts.was_asked, true);
+    let size = parts.model.constraints().len();
+    let is_foreign = matches!(options.question.goal, Goal::WhyNot(asked, value) if !parts.model[asked].domain().contains(value));
+    if size < LARGE_MODEL || is_foreign {
+        return Focus::Unknown;
+    }
+    match parts.implications() {
+        Some(clauses) if is_loaded || clauses.is_general => match clauses.relevant(&options.question, count_unary) {
+            Some(constraints) if 2 * constraints.len() > size => Focus::Unknown,
+            Some(constraints) => Focus::Among(constraints),
+            None => Focus::Stalls,
+        },
+        None if is_loaded => ball::relevant(parts, options, count_unary).map_or(Focus::Unknown, Focus::Among),
+        _ => Focus::Unknown,
+    }
+}
+
+/// As [`shortest::explain`].
+pub fn explain(parts: &mut Parts, options: &Options) -> Result<Explanation, Error> {
+    let options = &options.until(&options.stop());
+    if !matches!(options.method, Method::Auto | Method::Search | Method::Heuristic) {
+        return shortest::explain(parts, options);
+    }
+    let constraints = match focus(parts, options, options.question.count_unary) {
+        Focus::Among(constraints) => constraints,
+        Focus::Stalls => Vec::new(),
+        Focus::Unknown => return shortest::explain(parts, options),
+    };
+    let mut explanation = Region::new(&parts.model, constraints, options).explain()?;
+    if !explanation.filtered.is_empty() {
+        return shortest::explain(parts, options);
+    } else if options.method == Method::Auto && parts.implications().is_some_and(|clauses| clauses.is_general) {
+        // The region may be in a polynomial class, which the model is not.
+        explanation.method = Method::Search;
+    }
+    Ok(explanation)
+}
+
+/// As [`steps::why`].
+pub fn why(parts: &mut Parts, options: &Options) -> Result<Reasoning, Error> {
+    let stop = options.stop();
+    let options = &options.until(&stop);
+    let constraints = match focus(parts, options, true) {
+        Focus::Among(constraints) => constraints,
+        Focus::Stalls => match refuted_neighbourhood(parts, options, &stop.share(NEIGHBOURHOOD_SHARE)) {
+            Ok(Local::Refuted(constraints)) => constraints,
+            Ok(Local::Solution(values)) => return steps::solved(&parts.model, options, values),
+            Ok(Local::Open) | Err(_) => return steps::why(parts, options),
+        },
+        Focus::Unknown => return steps::why(parts, options),
+    };
+    let reasoning = Region::new(&parts.model, constraints, options).why()?;
+    // It was checked in the ids of the region.
+    if reasoning.status == StepStatus::Explained && steps::confirmed(&reasoning, &stop)? {
+        return Ok(reasoning);
+    }
+    steps::why(parts, options)
+}
+
+/// As [`why`], for a model that has few constraints, no solution, and perhaps many variables. The answer is checked.
+pub fn why_among_few(model: &Model, options: &Options) -> Result<Reasoning, Error> {
+    let mut reasoning = Region::new(model, model.constraints().collect(), options).why()?;
+    if reasoning.status != StepStatus::Explained || !steps::confirmed(&reasoning, &options.stop())? {
+        (reasoning.status, reasoning.solution) = (StepStatus::Unknown, None);
+    }
+    Ok(reasoning)
+}
+
+enum Local {
+    Refuted(Vec<ConstraintId>),
+    /// Of the whole model.
+    Solution(Vec<i64>),
+    Open,
+}
+
+/// Grows a neighbourhood of the question until it has no solution. Before it gets large, the whole model is asked.
+fn refuted_neighbourhood(parts: &mut Parts, options: &Options, stop: &Stop) -> Result<Local, Halt> {
+    let (model, incident) = (parts.model.clone(), parts.incident());
+    let suppositions = options.question.suppositions().collect_vec();
+    let allowed = suppositions.iter().map(|each| (each.variable, each.allowed())).into_group_map();
+    let domain = |variable: VarId| {
+        let sets = allowed.get(&variable).into_iter().flatten();
+        sets.fold(model[variable].domain().clone(), |domain, set| domain.intersection(set))
+    };
+    if suppositions.is_empty() || suppositions.iter().any(|each| domain(each.variable).is_empty()) {
+        return Ok(Local::Open);
+    }
+    let mut nearest = Neighbourhood::new(&model, &incident, suppositions.iter().map(|each| each.variable), |_| true);
+    let (mut taken, mut size) = (Vec::new(), FIRST_SIZE);
+    // The survey is built from the whole model, which a conflict nearby makes needless.
+    let survey_at = if parts.has_survey() { FIRST_SIZE } else { FIRST_SIZE * GROWTH.pow(3) };
+    while 2 * size <= model.constraints().len() {
+        if size == survey_at {
+            let survey = parts.survey(options.question.largest_named(), stop)?;
+            survey.oracle.allow(NEIGHBOURHOOD_WORK);
+            if let Some(values) = survey.solution(&suppositions)? {
+                return Ok(Local::Solution(values));
+            }
+        }
+        taken.extend(nearest.by_ref().take(size - taken.len()));
+        if let Some(conflict) = conflict_among(&model, &taken, &domain, NEIGHBOURHOOD_WORK, stop)? {
+            if options.is_hasty {
+                return Ok(Local::Refuted(conflict));
+            }
+            // The next ring may hold a smaller conflict.
+            taken.extend(nearest.take((GROWTH - 1) * size));
+            taken.sort_unstable();
+            return Ok(Local::Refuted(taken));
+        } else if taken.len() < size {
+            break;
+        }
+        size *= GROWTH;
+    }
+    Ok(Local::Open)
+}
