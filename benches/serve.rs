@@ -62,11 +62,15 @@ fn request(command: &str, row: &Row, choices: usize) -> Value {
 }
 
 fn choices(rows: &[Row]) {
-    for (command, rows) in ["explain", "why"].into_iter().cartesian_product(rows.chunk_by(|a, b| a["model"] == b["model"])) {
+    for (command, rows) in
+        ["explain", "why"].into_iter().cartesian_product(rows.chunk_by(|a, b| a["model"] == b["model"]))
+    {
         let mut server = Server::load(&rows[0]["model"]);
-        let (replies, times): (Vec<_>, Vec<_>) = rows.iter().map(|row| server.ask(&request(command, row, usize::MAX))).unzip();
+        let (replies, times): (Vec<_>, Vec<_>) =
+            rows.iter().map(|row| server.ask(&request(command, row, usize::MAX))).unzip();
         let proved = replies.iter().filter(|reply| reply["optimal"] == true).count();
-        let are_best = replies.iter().zip(rows).all(|(reply, row)| reply["length"] == row["best"].parse::<u64>().unwrap_or(0));
+        let are_best =
+            replies.iter().zip(rows).all(|(reply, row)| reply["length"] == row["best"].parse::<u64>().unwrap_or(0));
         assert!(are_best || command == "why", "a length differs from the table's");
         println!("{command}\t{}\t{proved} of {} proved shortest\t{}", rows[0]["model"], rows.len(), summary(&times));
     }

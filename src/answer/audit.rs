@@ -90,7 +90,14 @@ pub struct Audit {
 
 impl Finding {
     pub(crate) fn new(kind: Anomaly, subject: Subject) -> Self {
-        Self { kind, subject, removed: ValueSet::empty(), follows_from: None, implied_by: Vec::new(), explanation: None }
+        Self {
+            kind,
+            subject,
+            removed: ValueSet::empty(),
+            follows_from: None,
+            implied_by: Vec::new(),
+            explanation: None,
+        }
     }
 
     /// The variable that it is about, unless that is a constraint.

@@ -39,7 +39,12 @@ fn assuming(model: &Model, assumptions: &[Assumption]) -> Result<Domains, CheckE
     Ok(domains)
 }
 
-fn check_finding(audit: &Audit, finding: &Finding, shown: &mut Domains, stop: &dyn Fn() -> bool) -> Result<(), CheckError> {
+fn check_finding(
+    audit: &Audit,
+    finding: &Finding,
+    shown: &mut Domains,
+    stop: &dyn Fn() -> bool,
+) -> Result<(), CheckError> {
     let model = &audit.model;
     for &constraint in &finding.implied_by {
         cite::known_constraint(model, constraint)?;
@@ -58,14 +63,21 @@ fn check_finding(audit: &Audit, finding: &Finding, shown: &mut Domains, stop: &d
     // What the finding says that no solution has.
     let mut opposite = vec![(variable, finding.removed.clone())];
     if finding.kind == Anomaly::FalseOptional {
-        let parent = model.feature(variable).filter(|feature| feature.group != Group::Mandatory).and_then(|feature| feature.parent);
+        let parent = model
+            .feature(variable)
+            .filter(|feature| feature.group != Group::Mandatory)
+            .and_then(|feature| feature.parent);
         let Some(parent) = parent else { return Err(Fault::WrongFinding.error(format!("{name} is not optional"))) };
         opposite = vec![(parent, on), (variable, off)];
         let is_refuted = shown.briefly(|domains| {
             for (variable, values) in &opposite {
                 domains.restrict(*variable, values);
             }
-            if domains[variable].is_empty() { Ok(true) } else { refutes(&relations, domains, stop) }
+            if domains[variable].is_empty() || domains[parent].is_empty() {
+                Ok(true)
+            } else {
+                refutes(&relations, domains, stop)
+            }
         })?;
         ensure!(is_refuted, Fault::WrongFinding, "{name} is not shown to come with its parent");
     } else {
@@ -96,7 +108,8 @@ fn check_redundant(
     ensure!(is_implied, Fault::WrongFinding, "{} is not implied by those listed", cite::constraint(model, id));
     let Some(explanation) = &finding.explanation else { return Ok(()) };
     let own = &explanation.model;
-    let is_about_it = explanation.assumptions.is_empty() && own.constraints().all(|id| relations.contains(&&own[id].relation));
+    let is_about_it =
+        explanation.assumptions.is_empty() && own.constraints().all(|id| relations.contains(&&own[id].relation));
     ensure!(is_about_it, Fault::WrongFinding, "its explanation uses more than what implies it");
     check_refutation(explanation, stop)
 }

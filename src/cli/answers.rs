@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use wipeout::{
-    Answer, BestStep, Costs, Error, Fault, Format, Grow, Method, Model, Options, ProofVariant, Session, Status, StepMethod,
-    StepStatus, Style,
+    Answer, BestStep, Costs, Error, Fault, Format, Grow, Method, Model, Options, ProofVariant, Session, Status,
+    StepMethod, StepStatus, Style,
 };
 
 use crate::output::{self, Output};

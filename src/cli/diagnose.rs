@@ -100,7 +100,12 @@ struct Run {
 }
 
 impl Run {
-    fn start(&self, family: Family, start: Instant, ask: impl FnOnce(Options, &Model) -> Result<Options, Failure>) -> Result<Exit, Failure> {
+    fn start(
+        &self,
+        family: Family,
+        start: Instant,
+        ask: impl FnOnce(Options, &Model) -> Result<Options, Failure>,
+    ) -> Result<Exit, Failure> {
         let model = self.limits.read(&self.files, start)?;
         let style = Style::from(self.format).all(self.full).unfold(self.unfold).colour(self.output.wants_colour());
         // A file is replaced only once it is whole, so only text on the screen is written as it is found.

@@ -46,7 +46,9 @@ enum Command {
     #[command(after_help = "Example:\n  wipeout audit examples/bike.uvl --explain --fail-on dead,false-optional")]
     Audit(audit::Audit),
     /// Answer many questions on one model: a JSON object a line, on standard input and output
-    #[command(after_help = "Example:\n  echo '{\"command\": \"domains\", \"assume\": [\"Carbon\"]}' | wipeout serve examples/bike.uvl")]
+    #[command(
+        after_help = "Example:\n  echo '{\"command\": \"domains\", \"assume\": [\"Carbon\"]}' | wipeout serve examples/bike.uvl"
+    )]
     Serve(serve::Serve),
     /// Find a shortest sequence of revises that empties a domain
     #[command(after_help = "Example:\n  wipeout explain examples/zebra.xml --split-all-different --why-not 'kools=2'")]

@@ -154,7 +154,8 @@ impl Server {
         };
         let mut words = vec![command.get_name().to_owned()];
         for (key, value) in &fields {
-            let Some(flag) = command.get_arguments().chain(self.grammar.get_arguments()).find(|flag| flag.get_id() == key)
+            let Some(flag) =
+                command.get_arguments().chain(self.grammar.get_arguments()).find(|flag| flag.get_id() == key)
             else {
                 return Err(Failure::Usage(format!("{} takes no field {}", command.get_name(), json!(key))));
             };

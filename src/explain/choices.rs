@@ -37,45 +37,30 @@ fn narrow(parts: &mut Parts, options: &Options, stop: &Stop, choices: &mut Choic
     };
     choices.status = Satisfiability::Satisfiable;
     let mut is_complete = true;
-    // Options that are switched on tend to need the same things, so all go one way before any goes back.
-    for wanted in [1, 0] {
-        for (variable, domain) in choices.model.variables().zip(&mut choices.domains) {
-            if domain.bounds() == Some((0, 1)) {
-                try_value(survey, variable, wanted, domain)?;
-            } else if wanted == 0 {
-                is_complete &= try_values(survey, variable, domain)?;
-            }
+    let mut open = Vec::new();
+    for (variable, domain) in choices.model.variables().zip(&mut choices.domains) {
+        if domain.len() > FEW_VALUES {
+            *domain = domain.intersection(&bounds(survey, variable, domain)?);
         }
+        // There is a solution, so an only value needs no trial.
+        if (2..=MAX_VALUES).contains(&domain.len()) {
+            open.extend(domain.iter().map(|value| (survey.is(variable, value), (variable, value))));
+        }
+        is_complete &= domain.len() <= MAX_VALUES;
     }
+    // Options that are switched on tend to need the same things, so all go one way before any goes back.
+    open.sort_by_key(|&(_, (_, value))| value != 1);
+    survey.sift(open, |(variable, value)| {
+        let domain = &mut choices.domains[variable.index()];
+        *domain = domain.difference(&ValueSet::single(value));
+    })?;
     choices.complete = is_complete;
     Ok(())
 }
 
-fn try_value(survey: &mut Survey, variable: VarId, value: i64, domain: &mut ValueSet) -> Result<(), Stopped> {
-    let value = ValueSet::single(value);
-    let lit = survey.oracle.within(variable, &value);
-    if !survey.allows(&[lit])? {
-        *domain = domain.difference(&value);
-    }
-    Ok(())
-}
-
-/// Narrows a domain, and says whether each value was tried.
-fn try_values(survey: &mut Survey, variable: VarId, domain: &mut ValueSet) -> Result<bool, Stopped> {
-    if let Some((low, high)) = domain.bounds().filter(|_| domain.len() > FEW_VALUES) {
-        let assumed = survey.assumed().to_vec();
-        let least = survey.oracle.extreme(&assumed, variable, low, high)?;
-        let greatest = survey.oracle.extreme(&assumed, variable, high, low)?;
-        *domain = domain.intersection(&ValueSet::range(least, greatest));
-    }
-    if domain.len() > MAX_VALUES {
-        return Ok(false);
-    }
-    for value in domain.clone().iter() {
-        // There is a solution, so the last value needs no trial.
-        if domain.len() > 1 {
-            try_value(survey, variable, value, domain)?;
-        }
-    }
-    Ok(true)
+/// From the least value that a solution has to the greatest.
+fn bounds(survey: &mut Survey, variable: VarId, domain: &ValueSet) -> Result<ValueSet, Stopped> {
+    let (assumed, (low, high)) = (survey.assumed().to_vec(), domain.bounds().unwrap_or_default());
+    let least = survey.oracle.extreme(&assumed, variable, low, high)?;
+    Ok(ValueSet::range(least, survey.oracle.extreme(&assumed, variable, high, low)?))
 }

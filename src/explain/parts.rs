@@ -159,7 +159,8 @@ impl Parts {
 
     /// As [`Self::oracle`], with every constraint imposed.
     pub fn survey(&mut self, named: i64, stop: &Stop) -> Result<&mut Survey, Halt> {
-        self.survey.take_if(|(survey, max_size)| !survey.oracle.reaches(named) || survey.oracle.sat().size() > *max_size);
+        self.survey
+            .take_if(|(survey, max_size)| !survey.oracle.reaches(named) || survey.oracle.sat().size() > *max_size);
         let kept = match self.survey.take() {
             Some(kept) => kept,
             None => {

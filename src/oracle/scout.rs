@@ -4,18 +4,24 @@
 //! The scout keeps a whole assignment. It *pins* what is asked for, and looks only at the clauses that this breaks.
 //! With one literal left unpinned, such a clause implies it; with several, one is chosen; with none, it is a conflict,
 //! from which the scout learns and jumps back as a CDCL solver does (Marques-Silva and Sakallah, 1999). A learnt clause
-//! serves as one reason and is not kept. When nothing is broken, the assignment is a solution.
+//! serves as one reason and is not kept. When nothing is broken, the assignment is a solution. Before its first real
+//! choice it pins the *hubs* as they are, since to change a variable that is in thousands of clauses starts a landslide.
 //!
-//! **Invariant.** Every clause that the assignment breaks is in `broken` or in `deferred`. What is pinned before the
+//! **Invariant.** Each clause is watched by one of its true literals, or is in `broken` or in `deferred`. What is pinned before the
 //! first choice follows from the clauses and the assumptions.
 
 use std::collections::BinaryHeap;
 
+use itertools::Itertools;
+
 use crate::base::lists::Lists;
 use crate::base::sat::Lit;
 
-/// The conflicts after which an attempt is left to the real solver.
-const MAX_CONFLICTS: usize = 200;
+/// The conflicts allowed to the search for a first solution.
+const FIRST_PATIENCE: usize = 20_000;
+/// The most hubs, and the fewest clauses that make one.
+const HUBS: usize = 20;
+const HUB_DEGREE: u32 = 100;
 
 #[derive(Clone, Copy)]
 enum Reason {
@@ -30,19 +36,20 @@ struct Pin {
     /// The number of choices up to here.
     level: u32,
     reason: Reason,
-    has_flipped: bool,
 }
 
 #[derive(Default)]
 pub struct Scout {
     clauses: Lists<Lit>,
     /// By [`Lit::index`], as are `is_true` and `is_seen`.
-    occurrences: Vec<Vec<u32>>,
+    watched: Vec<Vec<u32>>,
     is_true: Vec<bool>,
     /// Whether a solution under the present assumptions has had it.
     is_seen: Vec<bool>,
-    /// The true literals of each clause.
-    support: Vec<u32>,
+    /// How many clauses each variable is in.
+    degrees: Vec<u32>,
+    hubs: Vec<Lit>,
+    /// Those that may be broken.
     broken: Vec<u32>,
     /// Those that need a choice, which waits until nothing is implied.
     deferred: Vec<u32>,
@@ -52,7 +59,10 @@ pub struct Scout {
     learnt: Lists<Lit>,
     /// The literals made true since the last solution.
     changed: Vec<Lit>,
+    /// What holds without assumptions.
     units: Vec<Lit>,
+    /// Those of the last call, if they had a solution.
+    assumed: Option<Vec<Lit>>,
 }
 
 impl Scout {
@@ -60,7 +70,8 @@ impl Scout {
     pub fn grow(&mut self, variables: usize) {
         for variable in self.places.len()..=variables {
             self.places.push(None);
-            self.occurrences.extend([Vec::new(), Vec::new()]);
+            self.degrees.push(0);
+            self.watched.extend([Vec::new(), Vec::new()]);
             self.is_seen.extend([false; 2]);
             self.is_true.extend([true, false]);
             self.changed.push(!Lit::positive(variable));
@@ -71,11 +82,9 @@ impl Scout {
         let number = self.clauses.len() as u32;
         self.clauses.push(clause.iter().copied());
         for lit in clause {
-            self.occurrences[lit.index()].push(number);
+            self.degrees[lit.variable()] += 1;
         }
-        let support = clause.iter().filter(|lit| self.is_true[lit.index()]).count() as u32;
-        self.support.push(support);
-        self.broken.extend((support == 0).then_some(number));
+        self.broken.push(number);
         if let [unit] = *clause {
             self.units.push(unit);
         }
@@ -83,8 +92,17 @@ impl Scout {
 
     /// Drops the earlier assumptions, and looks for a solution with these. `None` if it gives up.
     pub fn assume(&mut self, assumptions: &[Lit]) -> Option<bool> {
-        for pin in self.trail.drain(..) {
-            self.places[pin.lit.variable()] = None;
+        let frequent = (1..self.degrees.len()).filter(|&variable| self.degrees[variable] >= HUB_DEGREE);
+        self.hubs = frequent.k_largest_by_key(HUBS, |&variable| self.degrees[variable]).map(Lit::positive).collect();
+        let earlier = self.assumed.take();
+        if earlier.as_ref().is_some_and(Vec::is_empty) {
+            self.units = self.trail.iter().map(|pin| pin.lit).collect();
+        }
+        // What followed from fewer assumptions still does.
+        if !earlier.is_some_and(|earlier| assumptions.starts_with(&earlier)) {
+            for pin in self.trail.drain(..) {
+                self.places[pin.lit.variable()] = None;
+            }
         }
         self.is_seen.fill(false);
         self.changed.clear();
@@ -95,7 +113,9 @@ impl Scout {
             }
             self.settle(lit);
         }
-        self.attempt(&[])
+        let verdict = self.attempt(&[], FIRST_PATIENCE);
+        self.assumed = (verdict == Some(true)).then(|| assumptions.to_vec());
+        verdict
     }
 
     /// Pins a literal that follows from the clauses and the assumptions.
@@ -114,19 +134,17 @@ impl Scout {
         for lit in (1..self.places.len()).map(Lit::positive) {
             self.make_true(if is_true(lit) { lit } else { !lit });
         }
-        self.broken.clear();
-        self.deferred.clear();
         self.note_solution();
     }
 
-    /// Whether there is a solution with the assumptions and these literals. `None` if it gives up.
-    pub fn attempt(&mut self, wanted: &[Lit]) -> Option<bool> {
+    /// Whether there is a solution with the assumptions and these literals. `None` after `patience` conflicts.
+    pub fn attempt(&mut self, wanted: &[Lit], patience: usize) -> Option<bool> {
         self.learnt.clear();
         let mut conflicts = 0;
         let verdict = loop {
             if let Some(conflict) = self.propagate() {
                 conflicts += 1;
-                if conflicts > MAX_CONFLICTS {
+                if conflicts > patience {
                     break None;
                 } else if !self.learn_from(conflict) {
                     break Some(false);
@@ -134,22 +152,35 @@ impl Scout {
             } else if wanted.iter().any(|&lit| self.is_refuted(lit)) {
                 // The wanted literals are chosen first, so no other choice is to blame.
                 break Some(false);
-            } else if let Some(lit) = wanted.iter().copied().find(|&lit| !self.is_pinned(lit)).or_else(|| self.choose()) {
+            } else if let Some(lit) = wanted.iter().copied().find(|&lit| !self.is_pinned(lit)).or_else(|| self.choose())
+            {
                 self.pin(lit, self.level() + 1, Reason::Chosen);
             } else if self.broken.is_empty() {
                 break Some(true);
             }
         };
-        self.jump_back(0, verdict != Some(true));
+        self.jump_back(0);
         if verdict == Some(true) {
             self.note_solution();
+        } else if !wanted.is_empty() {
+            self.return_to_solution();
         }
         verdict
     }
 
+    fn return_to_solution(&mut self) {
+        for lit in std::mem::take(&mut self.changed).into_iter().rev() {
+            if !self.is_pinned(lit) {
+                self.make_true(!lit);
+            }
+        }
+        self.changed.clear();
+    }
+
     fn note_solution(&mut self) {
         for lit in self.changed.drain(..) {
-            self.is_seen[if self.is_true[lit.index()] { lit } else { !lit }.index()] = true;
+            let holding = if self.is_true[lit.index()] { lit } else { !lit };
+            self.is_seen[holding.index()] = true;
         }
     }
 
@@ -167,7 +198,7 @@ impl Scout {
 
     fn pin(&mut self, lit: Lit, level: u32, reason: Reason) {
         self.places[lit.variable()] = Some(self.trail.len() as u32);
-        self.trail.push(Pin { lit, level, reason, has_flipped: !self.is_true[lit.index()] });
+        self.trail.push(Pin { lit, level, reason });
         self.make_true(lit);
     }
 
@@ -177,15 +208,14 @@ impl Scout {
         }
         (self.is_true[lit.index()], self.is_true[(!lit).index()]) = (true, false);
         self.changed.push(lit);
-        for &clause in &self.occurrences[lit.index()] {
-            self.support[clause as usize] += 1;
-        }
-        for &clause in &self.occurrences[(!lit).index()] {
-            self.support[clause as usize] -= 1;
-            if self.support[clause as usize] == 0 {
-                self.broken.push(clause);
-            }
-        }
+        self.broken.append(&mut self.watched[(!lit).index()]);
+    }
+
+    /// Has a true literal watch the clause, if there is one: that of the least degree, so that a hub stays cheap to change.
+    fn watch(&mut self, clause: u32) -> bool {
+        let holding = self.clauses.get(clause as usize).iter().filter(|lit| self.is_true[lit.index()]);
+        let watcher = holding.min_by_key(|lit| self.degrees[lit.variable()]);
+        watcher.map(|lit| self.watched[lit.index()].push(clause)).is_some()
     }
 
     fn unpinned(&self, clause: u32) -> impl Iterator<Item = Lit> {
@@ -195,14 +225,17 @@ impl Scout {
     /// Pins what the broken clauses imply, and returns one that cannot be mended.
     fn propagate(&mut self) -> Option<u32> {
         while let Some(clause) = self.broken.pop() {
-            if self.support[clause as usize] > 0 {
+            if self.watch(clause) {
                 continue;
             }
             let mut open = self.unpinned(clause);
             let first_two = (open.next(), open.next());
             drop(open);
             match first_two {
-                (Some(only), None) => self.pin(only, self.level(), Reason::Clause(clause)),
+                (Some(only), None) => {
+                    self.watched[only.index()].push(clause);
+                    self.pin(only, self.level(), Reason::Clause(clause));
+                }
                 (Some(_), Some(_)) => self.deferred.push(clause),
                 (None, _) => {
                     self.broken.push(clause);
@@ -213,13 +246,17 @@ impl Scout {
         None
     }
 
-    /// A literal that mends a deferred clause and is likely to break few. `None` also if that clause is now no choice.
+    /// A hub, or a literal that mends a deferred clause and is likely to break few. `None` also if that clause now
+    /// leaves no choice.
     fn choose(&mut self) -> Option<Lit> {
         while let Some(clause) = self.deferred.pop() {
-            if self.support[clause as usize] == 0 {
+            if !self.watch(clause) {
                 self.broken.push(clause);
                 self.unpinned(clause).nth(1)?;
-                return self.unpinned(clause).min_by_key(|&lit| self.occurrences[(!lit).index()].len());
+                if let Some(&hub) = self.hubs.iter().find(|&&hub| !self.is_pinned(hub)) {
+                    return Some(if self.is_true[hub.index()] { hub } else { !hub });
+                }
+                return self.unpinned(clause).min_by_key(|&lit| self.watched[(!lit).index()].len());
             }
         }
         None
@@ -250,26 +287,21 @@ impl Scout {
         let mut others = blamed.into_sorted_vec();
         others.dedup();
         self.learnt.push(others.into_iter().map(|place| !self.trail[place as usize].lit));
-        self.jump_back(level, true);
+        self.jump_back(level);
         self.pin(!turning, level, Reason::Learnt(self.learnt.len() as u32 - 1));
         true
     }
 
-    /// Unpins all above a level. Unless the values are `restored`, they stay.
-    fn jump_back(&mut self, level: u32, restored: bool) {
+    /// Unpins all above a level. The values stay, since most had nothing to do with the conflict.
+    fn jump_back(&mut self, level: u32) {
         while let Some(pin) = self.trail.pop_if(|pin| pin.level > level) {
             self.places[pin.lit.variable()] = None;
-            if restored && pin.has_flipped {
-                self.make_true(!pin.lit);
-            }
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use itertools::Itertools;
-
     use super::*;
     use crate::property::for_all;
 
@@ -300,7 +332,7 @@ mod tests {
                     let wanted = lits(1 + at % 2);
                     let expected = exists(&[&assumed[..], &wanted].concat());
                     assert!(!scout.has_seen(wanted[0]) || exists(&[&assumed[..], &wanted[..1]].concat()));
-                    assert_eq!(scout.attempt(&wanted), Some(expected));
+                    assert_eq!(scout.attempt(&wanted, 10_000), Some(expected));
                     *if expected { &mut possible } else { &mut refuted } += 1;
                 }
             }

@@ -4,13 +4,18 @@ use super::Oracle;
 use super::scout::Scout;
 use crate::base::limits::{Halt, Stop, Stopped};
 use crate::base::sat::Lit;
-use crate::model::{Assumption, Model, ValueSet};
+use crate::model::{Assumption, Model, ValueSet, VarId};
+
+/// The conflicts allowed to the scout in each pass. What is open after the last goes to the solver.
+const PATIENCE: [usize; 3] = [40, 320, 2560];
 
 pub struct Survey {
     /// Every constraint holds in it.
     pub oracle: Oracle,
     scout: Scout,
     assumed: Vec<Lit>,
+    /// That each Boolean is true, once it has been asked about.
+    truths: Vec<Option<Lit>>,
 }
 
 impl Survey {
@@ -22,7 +27,7 @@ impl Survey {
         let mut scout = Scout::default();
         scout.grow(1);
         scout.add(&[Oracle::TRUE]);
-        Ok(Self { oracle, scout, assumed: Vec::new() })
+        Ok(Self { oracle, scout, assumed: Vec::new(), truths: vec![None; model.variables().len()] })
     }
 
     /// Replaces the assumptions, and says whether there is a solution with them.
@@ -35,25 +40,54 @@ impl Survey {
         }
     }
 
+    /// The literal for a value of a variable.
+    pub fn is(&mut self, variable: VarId, value: i64) -> Lit {
+        let oracle = &mut self.oracle;
+        if !matches!(value, 0 | 1) || oracle.model()[variable].domain().bounds() != Some((0, 1)) {
+            return oracle.within(variable, &ValueSet::single(value));
+        }
+        let truth = *self.truths[variable.index()].get_or_insert_with(|| oracle.within(variable, &ValueSet::single(1)));
+        if value == 1 { truth } else { !truth }
+    }
+
     pub fn assumed(&self) -> &[Lit] {
         &self.assumed
     }
 
     /// Whether some solution with the assumptions, of which there is one, has these literals.
     pub fn allows(&mut self, lits: &[Lit]) -> Result<bool, Stopped> {
+        match self.try_for(lits, PATIENCE[PATIENCE.len() - 1])? {
+            Some(verdict) => Ok(verdict),
+            None => self.solve(lits),
+        }
+    }
+
+    /// Passes on each literal that no such solution has. A hard one waits for a later pass, by which time the solutions
+    /// found for others have most often settled it.
+    pub fn sift<T: Copy>(&mut self, mut open: Vec<(Lit, T)>, mut refuted: impl FnMut(T)) -> Result<(), Stopped> {
+        for patience in PATIENCE {
+            let is_last = patience == PATIENCE[PATIENCE.len() - 1];
+            for (lit, item) in std::mem::take(&mut open) {
+                match if is_last { Some(self.allows(&[lit])?) } else { self.try_for(&[lit], patience)? } {
+                    Some(true) => {}
+                    Some(false) => {
+                        self.scout.settle(!lit);
+                        refuted(item);
+                    }
+                    None => open.push((lit, item)),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn try_for(&mut self, lits: &[Lit], patience: usize) -> Result<Option<bool>, Stopped> {
         self.catch_up();
         if matches!(*lits, [only] if self.scout.has_seen(only)) {
-            return Ok(true);
+            return Ok(Some(true));
         }
         self.oracle.stop().poll()?;
-        let allows = match self.scout.attempt(lits) {
-            Some(verdict) => verdict,
-            None => self.solve(lits)?,
-        };
-        if let ([only], false) = (lits, allows) {
-            self.scout.settle(!*only);
-        }
-        Ok(allows)
+        Ok(self.scout.attempt(lits, patience))
     }
 
     /// A solution with these assumptions, which leave no domain empty.

@@ -1,7 +1,9 @@
 //! Audits and the values that can be chosen, against enumeration.
 
 use itertools::Itertools;
-use wipeout::{Anomaly, Answer, Audit, Fault, Model, Options, Satisfiability, Session, Subject, ValueSet, audit, check};
+use wipeout::{
+    Anomaly, Answer, Audit, Fault, Model, Options, Satisfiability, Session, Subject, ValueSet, audit, check,
+};
 
 use crate::support::command::Folder;
 use crate::support::{Rng, Tally, for_all, random};
@@ -10,7 +12,13 @@ const BIKE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/bike.uvl");
 
 /// A feature model, and the parent of each feature that is not mandatory.
 fn feature_model(rng: &mut Rng) -> (Model, Vec<(usize, usize)>) {
-    fn grow(rng: &mut Rng, lines: &mut Vec<String>, optional: &mut Vec<(usize, usize)>, count: &mut usize, depth: usize) {
+    fn grow(
+        rng: &mut Rng,
+        lines: &mut Vec<String>,
+        optional: &mut Vec<(usize, usize)>,
+        count: &mut usize,
+        depth: usize,
+    ) {
         let own = *count;
         *count += 1;
         lines.push(format!("{}f{own}", "  ".repeat(depth)));
@@ -27,7 +35,8 @@ fn feature_model(rng: &mut Rng) -> (Model, Vec<(usize, usize)>) {
     grow(rng, &mut lines, &mut optional, &mut count, 1);
     lines.push("constraints".into());
     for _ in 0..rng.usize(1..6) {
-        let [a, b, c] = [(); 3].map(|()| format!("{}f{}", if rng.u8(..3) == 0 { "!" } else { "" }, rng.usize(1..count)));
+        let [a, b, c] =
+            [(); 3].map(|()| format!("{}f{}", if rng.u8(..3) == 0 { "!" } else { "" }, rng.usize(1..count)));
         lines.push(format!(" {a} => {b} {} {c}", random::pick(rng, &["|", "|", "&", "<=>"])));
     }
     rng.show(|| lines.join("\n"));
@@ -65,12 +74,12 @@ fn the_findings_are_those_of_enumeration_and_each_is_explained_and_saved() {
         if solutions.is_empty() {
             return assert!(found.findings.is_empty());
         }
-        let lost = |x: wipeout::VarId| model[x].domain().difference(&solutions.iter().map(|each| each[x.index()]).collect());
+        let lost =
+            |x: wipeout::VarId| model[x].domain().difference(&solutions.iter().map(|each| each[x.index()]).collect());
         let narrowed = model.variables().filter(|&x| !lost(x).is_empty()).map(|x| x.index());
         assert_eq!(places(&found, &[Anomaly::Dead, Anomaly::Core]), narrowed.collect_vec());
-        let comes_along = |&&(child, parent): &&(usize, usize)| {
-            solutions.iter().any(|each| each[child] == 1) && solutions.iter().all(|each| each[child] == each[parent])
-        };
+        let comes_along =
+            |&&(child, parent): &&(usize, usize)| solutions.iter().all(|each| each[child] == each[parent]);
         let expected = optional.iter().filter(comes_along).map(|&(child, _)| child).sorted();
         assert_eq!(places(&found, &[Anomaly::FalseOptional]), expected.collect_vec());
         let is_implied = |id: &wipeout::ConstraintId| tuples.iter().all(|(_, broken)| *broken != [id.index()]);
@@ -104,10 +113,12 @@ fn domains_are_those_of_enumeration_whatever_was_asked_before() {
             let variables = rng.usize(..3);
             let variables = rng.choose_multiple(model.variables(), variables);
             let chosen = variables.into_iter().map(|x| (x, rng.i64(0..model[x].domain().len() as i64))).collect_vec();
-            let choices = session.domains(&chosen.iter().fold(Options::new(), |options, &(x, v)| options.assign(x, v))).unwrap();
+            let choices =
+                session.domains(&chosen.iter().fold(Options::new(), |options, &(x, v)| options.assign(x, v))).unwrap();
             let fits = |values: &[i64]| chosen.iter().all(|&(x, value)| values[x.index()] == value);
             let solutions = tuples.iter().filter(|(values, broken)| broken.is_empty() && fits(values)).collect_vec();
-            let values = |x: wipeout::VarId| solutions.iter().map(|(values, _)| values[x.index()]).collect::<ValueSet>();
+            let values =
+                |x: wipeout::VarId| solutions.iter().map(|(values, _)| values[x.index()]).collect::<ValueSet>();
             assert!(choices.complete);
             assert_eq!(choices.domains, model.variables().map(values).collect_vec());
             narrowed.count_if(solutions.len() > 1 && model.variables().any(|x| values(x) != *model[x].domain()));
@@ -153,7 +164,7 @@ fn forged_findings_are_refused() {
 fn the_command_fails_only_on_the_kinds_that_it_is_told_to() {
     let folder = Folder::new();
     folder.run(&["audit", BIKE]).says(0, "Race kit is dead");
-    folder.run(&["audit", BIKE, "--fail-on", "dead,false-optional"]).complains(1, "--fail-on applies to 3");
+    folder.run(&["audit", BIKE, "--fail-on", "dead,false-optional"]).complains(1, "--fail-on applies to 4");
     folder.write("fine.uvl", "features\n R\n  optional\n   A");
     folder.run(&["audit", "fine.uvl", "--fail-on", "dead,redundant"]).says(0, "1 finding: 1 core.");
     folder.run(&["audit", BIKE, "--assume", "Race kit"]).complains(1, "wipeout why");
@@ -186,7 +197,8 @@ fn product_lines_have_their_published_findings() {
         audit(&Model::read(folder.join(name)).unwrap(), &options).unwrap()
     };
     let named = |audit: &Audit, kind| {
-        let variables = audit.findings.iter().filter(|each| each.kind == kind).map(|each| &audit.model[each.variable().unwrap()]);
+        let variables =
+            audit.findings.iter().filter(|each| each.kind == kind).map(|each| &audit.model[each.variable().unwrap()]);
         variables.map(|variable| variable.label().unwrap_or(variable.name()).to_owned()).sorted().collect_vec()
     };
     for row in std::fs::read_to_string(folder.join("counts.tsv")).unwrap().lines().skip(1) {

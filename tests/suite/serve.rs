@@ -44,14 +44,18 @@ impl Drop for Server {
 fn each_reply_is_its_commands_json_with_the_id() {
     let (mut server, model) = (Server::start(BIKE), Model::read(BIKE).unwrap());
     for command in ["why", "explain", "conflicts", "repair"] {
-        let mut reply = server.ask(json!({"id": [7, "a\n"], "command": command, "assume": ["Carbon", "Child seat=1"], "threads": 1}));
+        let mut reply = server
+            .ask(json!({"id": [7, "a\n"], "command": command, "assume": ["Carbon", "Child seat=1"], "threads": 1}));
         wipeout::check(&Answer::from_json(&model, "reply", &reply.to_string()).unwrap()).unwrap();
         assert_eq!(reply.as_object_mut().unwrap().remove("id"), Some(json!([7, "a\n"])));
         let flags = ["--assume", "Carbon", "--assume", "Child seat=1", "--threads", "1", "--format", "json"];
         assert_eq!(reply, Folder::new().run(&[&[command, BIKE], &flags[..]].concat()).json(0));
     }
     let domains = &server.ask(json!({"command": "domains", "assume": "Motor"}))["domains"];
-    assert_eq!(["Carbon", "Wide", "Rack"].map(|name| &domains[name]), [&json!([[0, 0]]), &json!([[1, 1]]), &json!([[0, 1]])]);
+    assert_eq!(
+        ["Carbon", "Wide", "Rack"].map(|name| &domains[name]),
+        [&json!([[0, 0]]), &json!([[1, 1]]), &json!([[0, 1]])]
+    );
     let repairs = server.ask(json!({"command": "repair", "assume": ["Carbon", "Motor"], "n": 5, "all": false}));
     assert_eq!(repairs["repairs"].as_array().unwrap().len(), 2);
     let told = server.ask(json!({"command": "why", "why_not": "Race kit", "no_repair": true, "format": "text"}));
@@ -75,7 +79,10 @@ fn a_bad_request_gets_an_error_and_the_session_goes_on() {
         (long.as_bytes(), "longer than"),
     ] {
         let reply = server.send(request);
-        assert!(reply.contains(cause) && serde_json::from_str::<Value>(&reply).unwrap()["error"].is_string(), "{reply}");
+        assert!(
+            reply.contains(cause) && serde_json::from_str::<Value>(&reply).unwrap()["error"].is_string(),
+            "{reply}"
+        );
         assert_eq!(server.ask(json!({"command": "why"}))["status"], "satisfiable");
     }
     assert_eq!(server.ask(json!({"command": "domains", "time_limit": 0}))["complete"], false);
@@ -90,7 +97,13 @@ fn copies(count: usize, as_clauses: bool) -> Model {
         let [a, b, c, d] = ["a", "b", "c", "d"].map(|name| model.boolean(&format!("{name}{copy}")).unwrap());
         for (before, after) in [(a, b), (b, c), (c, d), (a, c)] {
             let clause = wipeout::Constraint::clause([(before, false), (after, true)]);
-            model.post(if as_clauses { clause } else { wipeout::Constraint::holds(wipeout::Op::Le.between(before, after)) }).unwrap();
+            model
+                .post(if as_clauses {
+                    clause
+                } else {
+                    wipeout::Constraint::holds(wipeout::Op::Le.between(before, after))
+                })
+                .unwrap();
         }
     }
     model
@@ -104,12 +117,20 @@ fn a_question_on_a_loaded_model_allocates_for_the_explanation_and_keeps_nothing(
             let [a, d] = ["a7", "d7"].map(|name| model.find_variable(name).unwrap());
             let (mut session, options) = (Session::new(&model), Options::new().assign(a, 1).why_not(d, 0));
             let options = options.closing_repair(false);
-            let mut ask = || assert_eq!([session.explain(&options).unwrap().length(), session.why(&options).unwrap().length()], [Some(2); 2]);
+            let mut ask = || {
+                assert_eq!(
+                    [session.explain(&options).unwrap().length(), session.why(&options).unwrap().length()],
+                    [Some(2); 2]
+                )
+            };
             ask();
             allocation_counter::measure(ask)
         });
         // Only the checker's index of pages grows, by a few bytes for each 64 variables.
-        assert!(large.bytes_total < small.bytes_total + 400_000 && large.count_total <= small.count_total + 10, "{small:?} {large:?}");
+        assert!(
+            large.bytes_total < small.bytes_total + 400_000 && large.count_total <= small.count_total + 10,
+            "{small:?} {large:?}"
+        );
         assert_eq!(large.bytes_current, 0);
     }
 }

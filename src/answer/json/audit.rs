@@ -134,7 +134,11 @@ impl Audit {
 impl<'a> Names<'a> {
     fn head(self, finding: &Finding) -> HeadJson<'a> {
         let constraint = if let Subject::Constraint(id) = finding.subject { Some(self.constraint(id)) } else { None };
-        HeadJson { kind: finding.kind, variable: finding.variable().map(|variable| self.variable(variable)), constraint }
+        HeadJson {
+            kind: finding.kind,
+            variable: finding.variable().map(|variable| self.variable(variable)),
+            constraint,
+        }
     }
 
     fn read_head(self, json: &HeadJson<'_>) -> Result<(Anomaly, Subject), String> {
@@ -146,7 +150,8 @@ impl<'a> Names<'a> {
     }
 
     fn finding(self, finding: &'a Finding, all: &[Finding]) -> FindingJson<'a> {
-        let has_many_values = finding.variable().is_some_and(|variable| self.0[variable].domain().bounds() != Some((0, 1)));
+        let has_many_values =
+            finding.variable().is_some_and(|variable| self.0[variable].domain().bounds() != Some((0, 1)));
         FindingJson {
             head: self.head(finding),
             removed: has_many_values.then_some(Cow::Borrowed(&finding.removed)),

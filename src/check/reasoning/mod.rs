@@ -47,7 +47,12 @@ pub(super) fn refute(model: &Model, shown: Domains, steps: &[Inference], effort:
 }
 
 /// The domains after the steps.
-pub(super) fn replay(model: &Model, shown: Domains, steps: &[Inference], effort: Effort<'_>) -> Result<Domains, CheckError> {
+pub(super) fn replay(
+    model: &Model,
+    shown: Domains,
+    steps: &[Inference],
+    effort: Effort<'_>,
+) -> Result<Domains, CheckError> {
     let mut walk = Walk { model, shown, declared: Domains::declared(model), effort, path: Vec::new() };
     walk.steps(steps).map_err(|error| walk.locate(error))?;
     Ok(walk.shown)

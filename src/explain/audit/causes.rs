@@ -62,13 +62,14 @@ impl<'a> Causes<'a> {
         let mut open = Vec::new();
         for variable in self.model.variables() {
             if !self.open(variable).is_empty() {
-                open.push((Reverse(self.reach(variable)?), variable));
+                let is_nameless = self.model[variable].label().is_none();
+                open.push((Reverse(self.reach(variable)?), is_nameless, variable));
             }
         }
         open.sort_unstable();
         let mut is_complete = true;
         for goes_deep in [false, true] {
-            for &(_, variable) in &open {
+            for &(.., variable) in &open {
                 let removed = self.open(variable);
                 if removed.is_empty() {
                     continue;
@@ -122,7 +123,11 @@ impl<'a> Causes<'a> {
         let domains = &self.propagator.network.domains;
         let may_fail = |id: ConstraintId| match &self.model[id].relation {
             Relation::Clause(literals) => literals.iter().all(|each| {
-                if each.positive { domains.contains(each.variable, 0) } else { self.domain(each.variable).value() != Some(0) }
+                if each.positive {
+                    domains.contains(each.variable, 0)
+                } else {
+                    self.domain(each.variable).value() != Some(0)
+                }
             }),
             _ => true,
         };
@@ -131,7 +136,8 @@ impl<'a> Causes<'a> {
         let mut size = FIRST_SIZE;
         loop {
             taken.extend(nearest.by_ref().take(size - taken.len()));
-            let conflict = conflict_among(&self.model, &taken, &|variable| self.domain(variable), u64::MAX, &self.stop)?;
+            let conflict =
+                conflict_among(&self.model, &taken, &|variable| self.domain(variable), u64::MAX, &self.stop)?;
             if conflict.is_some() || taken.len() < size {
                 return Ok(conflict);
             }
@@ -198,7 +204,11 @@ impl<'a> Causes<'a> {
                 let kind = if is_core { Anomaly::Core } else { Anomaly::Dead };
                 let removed = self.start[variable.index()].difference(&left);
                 self.grounds[variable.index()] = Some(self.audit.findings.len());
-                self.audit.findings.push(Finding { removed, follows_from, ..Finding::new(kind, Subject::Variable(variable)) });
+                self.audit.findings.push(Finding {
+                    removed,
+                    follows_from,
+                    ..Finding::new(kind, Subject::Variable(variable))
+                });
             }
         }
         self.audit.steps.push(step.into());
@@ -211,18 +221,23 @@ impl<'a> Causes<'a> {
         let mut is_complete = model.features().is_empty() || survey.assume(&self.audit.assumptions)?;
         for feature in model.features().iter().filter(|feature| feature.group != Group::Mandatory) {
             let (child, Some(parent)) = (feature.variable, feature.parent) else { continue };
-            let is_a_choice = self.start[child.index()].len() == 2 && self.possible[child.index()].contains(1);
-            let without = [survey.oracle.within(parent, &on), survey.oracle.within(child, &off)];
-            if !is_a_choice || survey.allows(&without)? {
+            let without = [survey.is(parent, 1), survey.is(child, 0)];
+            if self.start[child.index()].len() < 2 || survey.allows(&without)? {
                 continue;
             }
-            let is_core = self.domain(child) == on;
-            let supposed = [(parent, on.clone()), (child, off.clone())];
-            let Some(implied_by) = (if is_core { Some(Vec::new()) } else { self.refute(&supposed, true)? }) else {
-                is_complete = false;
-                continue;
+            // Under a dead parent it is vacuously so, and FeatureIDE counts that too.
+            let settled = [(parent, &off), (child, &on)].into_iter().find(|&(each, left)| self.domain(each) == *left);
+            let (implied_by, follows_from) = match settled {
+                Some((variable, _)) => (Vec::new(), self.grounds[variable.index()]),
+                None if let Some(used) = self.refute(&[(parent, on.clone()), (child, off.clone())], true)? => {
+                    let cause = self.ground_of(&self.losses(&used));
+                    (used, cause)
+                }
+                None => {
+                    is_complete = false;
+                    continue;
+                }
             };
-            let follows_from = if is_core { self.grounds[child.index()] } else { self.ground_of(&self.losses(&implied_by)) };
             let finding = Finding::new(Anomaly::FalseOptional, Subject::Variable(child));
             self.audit.findings.push(Finding { implied_by, follows_from, ..finding });
         }

@@ -33,7 +33,12 @@ pub fn add(parts: &mut Parts, options: &Options, stop: &Stop, audit: &mut Audit)
     Ok(())
 }
 
-fn explain(parts: &mut Parts, mut options: Options, audit: &Audit, finding: &Finding) -> Result<Option<Reasoning>, Error> {
+fn explain(
+    parts: &mut Parts,
+    mut options: Options,
+    audit: &Audit,
+    finding: &Finding,
+) -> Result<Option<Reasoning>, Error> {
     let variable = match finding.subject {
         Subject::Variable(variable) => variable,
         Subject::Constraint(id) => {
@@ -54,7 +59,10 @@ fn explain(parts: &mut Parts, mut options: Options, audit: &Audit, finding: &Fin
 fn opposite(model: &Model, finding: &Finding, variable: VarId) -> Vec<Assumption> {
     let assume = |comparison, value| Assumption::new(variable, comparison, value);
     if finding.kind == Anomaly::FalseOptional {
-        let parent = model.feature(variable).and_then(|feature| feature.parent).map(|parent| Assumption::new(parent, Comparison::Eq, 1));
+        let parent = model
+            .feature(variable)
+            .and_then(|feature| feature.parent)
+            .map(|parent| Assumption::new(parent, Comparison::Eq, 1));
         return parent.into_iter().chain([assume(Comparison::Eq, 0)]).collect();
     }
     let declared = model[variable].domain();
@@ -65,7 +73,8 @@ fn opposite(model: &Model, finding: &Finding, variable: VarId) -> Vec<Assumption
         return vec![assume(Comparison::Eq, low)];
     }
     let (least, greatest) = declared.bounds().unwrap_or_default();
-    let bounds = [(low > least).then(|| assume(Comparison::Ge, low)), (high < greatest).then(|| assume(Comparison::Le, high))];
+    let bounds =
+        [(low > least).then(|| assume(Comparison::Ge, low)), (high < greatest).then(|| assume(Comparison::Le, high))];
     let holes = holes_in((low, high));
     bounds.into_iter().flatten().chain(holes.iter().map(|value| assume(Comparison::Ne, value))).collect()
 }

@@ -50,7 +50,9 @@ pub fn find(parts: &mut Parts, audit: &mut Audit, named: i64, stop: &Stop) -> Re
         };
         match implied_by {
             Some(implied_by) => {
-                audit.findings.push(Finding { implied_by, ..Finding::new(Anomaly::Redundant, Subject::Constraint(id)) });
+                audit
+                    .findings
+                    .push(Finding { implied_by, ..Finding::new(Anomaly::Redundant, Subject::Constraint(id)) });
             }
             None => unexamined += 1,
         }

@@ -235,7 +235,8 @@ impl Implications {
             }
             for &clause in self.occurrences.get(literal as usize) {
                 let premises = self.premises(clause, literal);
-                let is_ready = |premise: Literal| self.nodes[premise as usize].is_followed && self.depth(premise) < step;
+                let is_ready =
+                    |premise: Literal| self.nodes[premise as usize].is_followed && self.depth(premise) < step;
                 if premises.clone().all(is_ready) {
                     kept.push(clause);
                     queue.extend(premises.filter(|&premise| latest.try_insert(premise, step - 1).is_ok()));

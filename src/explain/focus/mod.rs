@@ -42,7 +42,8 @@ fn focus(parts: &mut Parts, options: &Options, count_unary: bool) -> Focus {
     // A first question may be the only one, and then gains nothing from what takes a pass over the model to set up.
     let is_loaded = std::mem::replace(&mut parts.was_asked, true);
     let size = parts.model.constraints().len();
-    let is_foreign = matches!(options.question.goal, Goal::WhyNot(asked, value) if !parts.model[asked].domain().contains(value));
+    let is_foreign =
+        matches!(options.question.goal, Goal::WhyNot(asked, value) if !parts.model[asked].domain().contains(value));
     if size < LARGE_MODEL || is_foreign {
         return Focus::Unknown;
     }

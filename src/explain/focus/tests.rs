@@ -1,5 +1,3 @@
-
-
 use super::*;
 use crate::model::{Constraint, Model, Op};
 use crate::property::{Rng, for_all};
@@ -10,7 +8,8 @@ fn clauses(rng: &mut Rng) -> Model {
     let mut model = Model::new();
     let variables = (0..rng.usize(10..40)).map(|at| model.boolean(&format!("x{at}")).unwrap()).collect_vec();
     for _ in 0..variables.len() * rng.usize(10..25) / 10 {
-        let (near, width) = (rng.usize(..variables.len()), [1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 4][rng.usize(..15)]);
+        let (near, width) =
+            (rng.usize(..variables.len()), [1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 4][rng.usize(..15)]);
         let literal = |_| (variables[(near + rng.usize(..7)) % variables.len()], rng.bool());
         model.post(Constraint::clause((0..width).map(literal))).unwrap();
     }
@@ -24,7 +23,8 @@ fn strip(rng: &mut Rng) -> Model {
     for near in variables.windows(3) {
         let (a, b) = if rng.bool() { (near[0], near[rng.usize(1..3)]) } else { (near[rng.usize(1..3)], near[0]) };
         model.post(Constraint::holds(Op::Le.between(a, b))).unwrap();
-        let rarer = if rng.bool() { Op::Le.between(near[0] + near[1], near[2] + 2) } else { Op::Le.between(near[0], 2) };
+        let rarer =
+            if rng.bool() { Op::Le.between(near[0] + near[1], near[2] + 2) } else { Op::Le.between(near[0], 2) };
         if rng.u8(..3) == 0 {
             model.post(Constraint::holds(rarer)).unwrap();
         }

@@ -9,12 +9,16 @@ use crate::property::{Rng, for_all};
 /// The selected features of each configuration, in order.
 fn products(model: &Model) -> Vec<String> {
     let tuples = model.variables().map(|_| [0, 1]).multi_cartesian_product().filter(|values| satisfies(model, values));
-    let name = |values: Vec<i64>| model.variables().skip(1).filter(|x| values[x.index()] == 1).map(|x| model[x].name()).join(" ");
+    let name = |values: Vec<i64>| {
+        model.variables().skip(1).filter(|x| values[x.index()] == 1).map(|x| model[x].name()).join(" ")
+    };
     tuples.map(name).sorted().collect()
 }
 
 fn with_rule(rule: &str) -> String {
-    format!("features\n R\n  optional\n   A {{p 2, q 0.5, s 'x'}}\n   B {{p 3}}\n   C {{p -1.25, on}}\nconstraints\n {rule}")
+    format!(
+        "features\n R\n  optional\n   A {{p 2, q 0.5, s 'x'}}\n   B {{p 3}}\n   C {{p -1.25, on}}\nconstraints\n {rule}"
+    )
 }
 
 const CAR: &str = "// cars\nnamespace Cars\ninclude\n\tBoolean.*\n\nfeatures\n\tCar {abstract, note \"a, b}\",\n tags ['x', {y 1}]}\n\
@@ -36,7 +40,10 @@ fn the_tree_is_stated_in_its_own_terms_with_its_lines() {
         (17, "Tow => \"V-8 5.0\""),
         (19, "!(Cars.Tow & Electric)"),
     ];
-    assert_eq!(lines(&model).into_iter().zip(texts(&model)).collect_vec(), expected.map(|(line, text)| (line, text.into())));
+    assert_eq!(
+        lines(&model).into_iter().zip(texts(&model)).collect_vec(),
+        expected.map(|(line, text)| (line, text.into()))
+    );
     assert_eq!(products(&model), ["Engine Electric", "Engine V-8 5.0", "Engine V-8 5.0 Tow"]);
     assert_eq!(texts(&parse(&CAR.replace('\t', "  "))), texts(&model));
 }
@@ -44,7 +51,9 @@ fn the_tree_is_stated_in_its_own_terms_with_its_lines() {
 #[test]
 fn each_group_allows_its_numbers_of_children_and_none_without_the_parent() {
     let groups = [("or", 1..=3), ("alternative", 1..=1), ("optional", 0..=3), ("mandatory", 3..=3)];
-    for (group, allowed) in groups.into_iter().chain([("[2]", 2..=2), ("[0..2]", 0..=2), ("[2..*]", 2..=3), ("[4..5]", 4..=5)]) {
+    for (group, allowed) in
+        groups.into_iter().chain([("[2]", 2..=2), ("[0..2]", 0..=2), ("[2..*]", 2..=3), ("[4..5]", 4..=5)])
+    {
         let model = parse(&format!("features\n R\n  optional\n   P\n    {group}\n     a\n     b\n     c"));
         let children = ["a", "b", "c"].into_iter().powerset().filter(|chosen| allowed.contains(&chosen.len()));
         let expected = children.map(|chosen| ["P"].iter().chain(&chosen).join(" ")).chain([String::new()]).sorted();
@@ -72,7 +81,8 @@ fn operators_bind_as_in_the_grammar_and_attributes_count_when_selected() {
 /// A term with its value, for each selection of A, B and C, as a quotient. The denominator is 0 if it is undefined.
 fn term(rng: &mut Rng, depth: u8) -> (String, [(i64, i64); 8]) {
     if depth == 0 {
-        let leaves = [("3", 0, 3, 1), ("0.2", 0, 1, 5), ("A.p", 4, 2, 1), ("A.q", 4, 1, 2), ("B.p", 2, 3, 1), ("C.p", 1, -5, 4)];
+        let leaves =
+            [("3", 0, 3, 1), ("0.2", 0, 1, 5), ("A.p", 4, 2, 1), ("A.q", 4, 1, 2), ("B.p", 2, 3, 1), ("C.p", 1, -5, 4)];
         let (text, bit, over, under) = leaves[rng.usize(..leaves.len())];
         return (text.into(), std::array::from_fn(|chosen| (if chosen & bit == bit { over } else { 0 }, under)));
     }
@@ -122,7 +132,9 @@ fn ten_thousand_literals_are_one_constraint_however_they_are_bracketed() {
         uvl(names.join(" + ") + " > 1"),
         uvl("(".repeat(9_999) + &names.join(") | ")),
         uvl(names.join(" | (") + &")".repeat(9_999)),
-        format!("<featureModel><struct><and name='R'>{features}</and></struct><constraints><rule>{nest}</rule></constraints></featureModel>"),
+        format!(
+            "<featureModel><struct><and name='R'>{features}</and></struct><constraints><rule>{nest}</rule></constraints></featureModel>"
+        ),
     ] {
         let model = parse(&text);
         assert_eq!(model[model.constraints().next_back().unwrap()].scope().len(), 10_000);

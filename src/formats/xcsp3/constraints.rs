@@ -4,9 +4,9 @@ use super::operators::{Term, check_comparable, comparable, integers, operator};
 use super::scope::Scope;
 use super::syntax::{Parser, constant};
 use super::tables::Shared;
-use crate::formats::xml::Element;
 use crate::base::read_error::{Parsed, on_line, quote, refuse};
 use crate::formats::reify::as_test;
+use crate::formats::xml::Element;
 use crate::model::{Condition, Constraint, Expr, INFINITY, Op, Rank, Relation, ValueSet, weighted_sum};
 
 /// What one element stands for.

@@ -16,8 +16,8 @@ mod variables;
 
 use self::scope::Scope;
 pub(super) use self::syntax::integer;
-use super::xml::{self, Element};
 use super::limits::Budget;
+use super::xml::{self, Element};
 use crate::Model;
 use crate::base::read_error::{Parsed, ReadError, on_line, quote, refuse};
 

@@ -4,8 +4,8 @@
 
 use itertools::Itertools;
 
-use crate::formats::xml::Element;
 use crate::Error;
+use crate::formats::xml::Element;
 use crate::model::{Array, Model, ValueSet, VarId};
 
 /// Takes the names from the note of a declaration that has just been read. `array` is its shape, if it has one.

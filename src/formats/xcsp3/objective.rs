@@ -5,8 +5,8 @@ use itertools::Itertools;
 use super::operators::{comparable, integers};
 use super::scope::Scope;
 use super::syntax::Parser;
-use crate::formats::xml::Element;
 use crate::base::read_error::{Parsed, on_line, quote, refuse};
+use crate::formats::xml::Element;
 use crate::model::{Direction, Expr, Objective, Op, ValueSet, weighted_sum};
 
 pub(super) fn read(objectives: &Element, scope: Scope) -> Parsed<Objective> {

@@ -12,9 +12,9 @@ use super::scope::{Arguments, Scope};
 use super::syntax::Parser;
 use super::tables::Shared;
 use super::variables::Names;
-use crate::formats::xml::Element;
 use crate::base::read_error::{Parsed, on_line, refuse};
 use crate::formats::limits::Budget;
+use crate::formats::xml::Element;
 use crate::model::{Block, Classes, Constraint, Model, size_of_terms};
 
 pub(super) fn post(model: &mut Model, constraints: &Element, names: &Names, budget: &Budget) -> Parsed<()> {

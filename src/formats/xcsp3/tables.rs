@@ -7,8 +7,8 @@ use hashbrown::HashMap;
 use super::operators::Term;
 use super::scope::Scope;
 use super::syntax::{Cursor, integer};
-use crate::formats::xml::Element;
 use crate::base::read_error::{Parsed, on_line, quote, refuse};
+use crate::formats::xml::Element;
 use crate::model::{Automaton, Constraint, Relation, Rows, ValueSet};
 
 /// What the members of a group or slide read once and then share.

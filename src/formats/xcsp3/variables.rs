@@ -7,9 +7,9 @@ use hashbrown::HashMap;
 use super::arrays::{cell_name, empty_array, select};
 use super::naming;
 use super::syntax::{is_identifier, range};
-use crate::formats::xml::Element;
 use crate::base::read_error::{Parsed, on_line, quote, refuse};
 use crate::formats::limits::{Budget, MAX_VARIABLES};
+use crate::formats::xml::Element;
 use crate::model::{Array, Model, Sort, ValueSet, VarId, Variable};
 
 /// What the file has named, besides the variables that the model finds itself.

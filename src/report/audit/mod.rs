@@ -13,7 +13,7 @@ use itertools::Itertools;
 use super::diagnosis::members::mention;
 use super::phrase::{self, counted};
 use super::{Style, page};
-use crate::answer::{Anomaly, Audit, Satisfiability, Source, Subject};
+use crate::answer::{Anomaly, Audit, Finding, Satisfiability, Source, Subject};
 use crate::model::{ConstraintId, VarId};
 
 pub const KINDS: [Anomaly; 4] = [Anomaly::Dead, Anomaly::FalseOptional, Anomaly::Core, Anomaly::Redundant];
@@ -113,7 +113,15 @@ impl<'a> Review<'a> {
             followers.entry(head).or_default().extend((head != at).then_some(at));
         }
         let causes = followers.into_iter().map(|(head, followers)| Cause { head, followers });
-        causes.sorted_by_key(|cause| Reverse(cause.followers.len())).collect()
+        let rank = |cause: &Cause| (Reverse(cause.followers.len()), self.is_under_dead_parent(cause.head));
+        causes.sorted_by_key(rank).collect()
+    }
+
+    /// Whether a feature is false-optional only because no solution has its parent.
+    pub fn is_under_dead_parent(&self, at: usize) -> bool {
+        let Finding { kind, implied_by, follows_from, .. } = &self.audit.findings[at];
+        let is_dead = |cause: usize| self.audit.findings[cause].kind == Anomaly::Dead;
+        *kind == Anomaly::FalseOptional && implied_by.is_empty() && follows_from.is_some_and(is_dead)
     }
 
     /// What a finding is about, in a list.
@@ -136,6 +144,9 @@ impl<'a> Review<'a> {
         let Some(variable) = finding.variable() else { return format!("{} is redundant", self.name(at)) };
         let subject = phrase::subject(&model[variable]);
         match model.feature(variable).and_then(|feature| feature.parent) {
+            Some(parent) if self.is_under_dead_parent(at) => {
+                format!("{subject} counts as false-optional, as its parent {} is dead", model[parent].shown())
+            }
             Some(parent) if finding.kind == Anomaly::FalseOptional => {
                 format!("{subject} is optional, but always comes with {}", model[parent].shown())
             }

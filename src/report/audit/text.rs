@@ -39,6 +39,8 @@ impl Review<'_> {
     /// Says whether it left something out.
     fn write_kind(&self, kind: Anomaly, style: Style, out: &mut impl Write) -> io::Result<bool> {
         let (stated, causes): (Vec<_>, Vec<_>) = self.causes(kind).into_iter().partition(|cause| self.is_stated(cause));
+        let (vacuous, causes): (Vec<_>, Vec<_>) =
+            causes.into_iter().partition(|cause| self.is_under_dead_parent(cause.head));
         let has_followers = causes.iter().any(|cause| !cause.followers.is_empty());
         let from = format!(", from {}", counted(causes.len() + stated.len(), "cause"));
         let title = format!("{} {}{}", self.count(kind), kind.word(), if has_followers { &from } else { "" });
@@ -53,9 +55,13 @@ impl Review<'_> {
             write_wrapped(&format!("  And {}: {}.", counted(rest.len(), "more cause"), heads(rest)), out)?;
         }
         if !stated.is_empty() {
-            write_wrapped(&format!("  By a constraint of its own, each of: {}.", heads(&stated)), out)?;
+            write_wrapped(&format!("  Stated outright: {}.", heads(&stated)), out)?;
         }
-        let longest = causes.iter().map(|cause| cause.followers.len()).fold(stated.len(), usize::max);
+        if !vacuous.is_empty() {
+            write_wrapped(&format!("  Only because the parent is dead: {}.", heads(&vacuous)), out)?;
+        }
+        let longest =
+            causes.iter().map(|cause| cause.followers.len()).fold(stated.len().max(vacuous.len()), usize::max);
         Ok(!style.all && (!rest.is_empty() || longest > MAX_NAMES + 1))
     }
 
@@ -67,11 +73,20 @@ impl Review<'_> {
     }
 
     fn names(&self, findings: impl Iterator<Item = usize>, style: Style) -> String {
-        let names = findings.map(|at| self.name(at)).collect_vec();
+        // In DIMACS, the variables that have only a number are the encoding's own.
+        let is_number = |name: &String| name.bytes().all(|byte| byte.is_ascii_digit());
+        let names = findings.map(|at| self.name(at)).sorted_by_key(is_number).collect_vec();
         some_of(&names, if style.all { names.len() } else { MAX_NAMES })
     }
 
-    fn write_cause(&self, kind: Anomaly, cause: &Cause, number: usize, style: Style, out: &mut impl Write) -> io::Result<()> {
+    fn write_cause(
+        &self,
+        kind: Anomaly,
+        cause: &Cause,
+        number: usize,
+        style: Style,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         let finding = &self.audit.findings[cause.head];
         writeln!(out, "{number:3}. {}", style.paint(STRONG, &format!("{}.", self.heading(cause.head))))?;
         if let Some(explanation) = &finding.explanation {
@@ -90,7 +105,10 @@ impl Review<'_> {
             let names = self.names(cause.followers.iter().copied(), style);
             let more = if finding.kind == kind { " more" } else { "" };
             let verb = if cause.followers.len() == 1 { "is" } else { "are" };
-            write_wrapped(&format!("{INDENT}So {}{more} {verb} {}: {names}.", cause.followers.len(), kind.word()), out)?;
+            write_wrapped(
+                &format!("{INDENT}So {}{more} {verb} {}: {names}.", cause.followers.len(), kind.word()),
+                out,
+            )?;
         }
         Ok(())
     }
