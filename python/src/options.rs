@@ -53,6 +53,7 @@ fn set(options: Options, model: &Model, name: &str, value: &Bound<'_, PyAny>) ->
             Err(_) => options.better_than(argument(name, value)?),
         },
         "split_all_different" => options.split_all_different(argument(name, value)?),
+        "certify" => options.certify(argument(name, value)?),
         "count_unary" => options.count_unary(argument(name, value)?),
         "time_limit" => options.time_limit(seconds(argument(name, value)?)?),
         "threads" => options.threads(argument(name, value)?),

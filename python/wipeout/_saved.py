@@ -30,6 +30,8 @@ class Reader:
             lower_bound=saved["lower_bound"],
             steps=tuple(map(self._step, saved["steps"])),
             conclusion=saved["conclusion"] and self._conclusion(saved["conclusion"]),
+            cost=saved.get("cost", saved["length"]),
+            certified=saved["certified"],
             filtered=tuple(saved["filtered"]),
         )
 

@@ -144,6 +144,10 @@ class Explanation(Answer):
 
     steps: tuple[Step, ...]
     conclusion: Conclusion | None
+    cost: int | None
+    """The total weight of the steps. With `weights`, `lower_bound` is on this."""
+    certified: bool
+    """Whether the checker has verified that it is optimal."""
     filtered: tuple[str, ...]
     """The ids of the constraints whose revise is a filter that may keep unsupported values."""
 

@@ -64,7 +64,7 @@ class Session:
 
     def explain(self, **options: Unpack[ExplainOptions]) -> Explanation:
         """As `wipeout.explain`."""
-        return self._reader.explanation(self._model.explain(_keywords.prepare("explain", ExplainOptions, options)))
+        return self._reader.explanation(self._model.explain(self._with_softness("explain", ExplainOptions, options)))
 
     def steps(self, **options: Unpack[StepsOptions]) -> Derivation:
         """As `wipeout.steps`."""

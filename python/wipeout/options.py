@@ -47,6 +47,10 @@ class ExplainOptions(ClassifyOptions, Limits, total=False):
 
     method: Literal["auto", "degree2", "boolean", "bijunctive", "berge", "monotone", "search", "heuristic"]
     """The algorithm."""
+    weights: Mapping[Any, int]
+    """What a revise of each of some constraints and selectors costs, in place of 1."""
+    certify: bool
+    """Add a certificate of the lower bound, which `check` verifies."""
 
 
 class Softness(Question, Limits, total=False):

@@ -1,6 +1,7 @@
 //! Answers as plain data.
 
 mod audit;
+mod certificate;
 mod classification;
 mod count;
 mod derivation;
@@ -11,6 +12,8 @@ mod reasoning;
 use serde::{Deserialize, Serialize};
 
 pub use self::audit::{Anomaly, Audit, Choices, Finding, Subject};
+pub use self::certificate::Certificate;
+pub(crate) use self::certificate::{Changes, Detour, Landmark, Position};
 pub use self::classification::{Classification, Membership};
 pub use self::count::{Basis, Row, Sense};
 pub use self::derivation::{Deduction, Derivation, StepStatus};
@@ -140,8 +143,12 @@ pub struct Explanation {
     pub status: Status,
     /// The algorithm that found it.
     pub method: Method,
-    /// No explanation has fewer steps.
+    /// No explanation has fewer steps, or with weights a lower [cost](Self::cost).
     pub lower_bound: usize,
+    /// The evidence for that bound, if it was asked for and found. Without it, the bound is the search's claim.
+    pub certificate: Option<Certificate>,
+    /// The constraints, in order, of which a revise costs something other than 1.
+    pub weights: Vec<(ConstraintId, u64)>,
     /// The givens that the steps and the conclusion need.
     pub givens: Vec<Given>,
     /// The revises, in order.
@@ -161,8 +168,22 @@ impl Explanation {
         (self.status == Status::Explained).then_some(self.steps.len())
     }
 
-    /// Whether it is proved that no explanation is shorter.
+    /// The total weight of the steps, if there is an explanation. Without weights it is their number.
+    pub fn cost(&self) -> Option<u64> {
+        self.length().map(|_| self.steps.iter().map(|step| self.weight(step.constraint)).fold(0, u64::saturating_add))
+    }
+
+    /// Whether it is proved that no explanation is shorter, or with weights cheaper.
     pub fn is_optimal(&self) -> bool {
-        self.length() == Some(self.lower_bound)
+        self.cost() == Some(self.lower_bound as u64)
+    }
+
+    /// Whether it is optimal, and has a certificate of that. [`check`](crate::check) says whether that holds.
+    pub fn is_certified(&self) -> bool {
+        self.is_optimal() && self.certificate.is_some()
+    }
+
+    pub(crate) fn weight(&self, constraint: ConstraintId) -> u64 {
+        self.weights.binary_search_by_key(&constraint, |&(id, _)| id).map_or(1, |at| self.weights[at].1)
     }
 }

@@ -1,6 +1,7 @@
 //! What every other part builds on: errors, limits, containers, sets of values, files as text and the SAT solver.
 
 pub mod bits;
+pub mod cover_proof;
 pub mod error;
 pub mod input;
 pub mod interval;

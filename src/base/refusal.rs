@@ -75,6 +75,12 @@ pub enum Fault {
     WrongSummary,
     /// A finding of an audit does not follow from its steps and constraints, or its explanation is about something else.
     WrongFinding,
+    /// A certificate's domains are not within the givens, meet the goal, or do not follow from each other.
+    WrongLandmark,
+    /// A revise that a certificate does not account for prunes its domains.
+    NotClosed,
+    /// A certificate does not show that the lower bound is as high as is claimed.
+    WrongBound,
 }
 
 impl CheckError {

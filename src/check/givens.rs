@@ -61,19 +61,18 @@ impl<'a> Givens<'a> {
         Ok(())
     }
 
-    /// The domains after every given, listed or not. Unary constraints on variables that no step looks at are skipped.
-    pub fn start_domains(&self, effort: &mut Effort) -> Result<Domains, CheckError> {
+    /// The domains after every given, listed or not. Unary constraints on variables that are not `in_play` are skipped.
+    pub fn start_domains(&self, in_play: impl Fn(VarId) -> bool, effort: &mut Effort) -> Result<Domains, CheckError> {
         let model = &self.explanation.model;
         let mut domains = Domains::declared(model);
         for assumption in &self.explanation.question.assumptions {
             domains.set(assumption.variable, domains[assumption.variable].intersection(&assumption.allowed()));
         }
-        let in_play = self.variables_in_play();
         let free: Vec<(ConstraintId, VarId)> = model
             .narrow_constraints()
             .iter()
             .filter_map(|&constraint| Some((constraint, self.subject(constraint)?)))
-            .filter(|(_, variable)| in_play.contains(variable.index()))
+            .filter(|&(_, variable)| in_play(variable))
             .collect();
         // Bounds first: `x mod 2 = 0` can be solved only once a later `x ≤ 100` has been applied.
         for &(constraint, variable) in &free {
@@ -88,7 +87,8 @@ impl<'a> Givens<'a> {
         Ok(domains)
     }
 
-    fn variables_in_play(&self) -> FixedBitSet {
+    /// Those that some step looks at.
+    pub fn variables_in_play(&self) -> FixedBitSet {
         let Explanation { model, steps, .. } = self.explanation;
         let mut used = FixedBitSet::with_capacity(model.constraints().len());
         let mut variables = FixedBitSet::with_capacity(model.variables().len());

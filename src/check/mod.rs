@@ -4,9 +4,10 @@
 //! shares no reasoning with the code that found the answer, so that one mistake cannot get past both. Each claim comes
 //! down to whether a relation has a solution within some domains, which [`decide`] settles.
 //!
-//! It confirms that the steps explain the goal, not that they are the fewest.
+//! It confirms that the steps explain the goal. That they are the fewest takes a [`certificate`].
 
 mod audit;
+mod certificate;
 mod cite;
 mod completeness;
 mod count;
@@ -34,7 +35,7 @@ use self::effort::Effort;
 pub(crate) use self::reasoning::check_better;
 pub(crate) use self::referee::Referee;
 use self::replay::Replay;
-use crate::answer::{Answer, Audit, Derivation, Diagnosis, Explanation, Reasoning, Status};
+use crate::answer::{Answer, Audit, Certificate, Derivation, Diagnosis, Explanation, Reasoning, Status};
 use crate::base::refusal::ensure;
 use crate::base::refusal::{CheckError, Fault};
 use crate::question::{Goal, Options};
@@ -45,8 +46,8 @@ pub(crate) const TIME_LIMIT: Duration = Duration::from_secs(60);
 ///
 /// It proves that every given is stated, that no removed value has a support, that each step's reasons suffice, and
 /// that the conclusion follows and meets the goal. With a bounded effort it also looks for values that a step should
-/// have removed. Of a derivation or a reasoning it proves each step, and tries any solution. It does not test that an
-/// answer is shortest, or that it derives all that every solution shares.
+/// have removed. Of a derivation or a reasoning it proves each step, and tries any solution. It verifies a lower bound
+/// only if there is a certificate, and does not test that an answer derives all that every solution shares.
 ///
 /// # Errors
 /// At the first rule that is broken, or the first claim that is still [undecided](CheckError::is_undecided) after a
@@ -92,8 +93,18 @@ impl sealed::Replayed for Explanation {
         for (step, number) in self.steps.iter().zip(1..) {
             replay.step(step).map_err(|error| error.at_step(number))?;
         }
-        replay.conclude()
+        replay.conclude()?;
+        self.certificate.as_ref().map_or(Ok(()), |certificate| certifies(self, certificate, stop))
     }
+}
+
+/// Verifies the lower bound of an explanation whose steps hold.
+pub(crate) fn certifies(
+    explanation: &Explanation,
+    certificate: &Certificate,
+    stop: &dyn Fn() -> bool,
+) -> Result<(), CheckError> {
+    certificate::check(explanation, certificate, Effort::until(stop)).map_err(|error| error.about("the certificate"))
 }
 
 impl sealed::Replayed for Derivation {
@@ -133,18 +144,20 @@ impl sealed::Replayed for Answer {
 }
 
 fn check_header(explanation: &Explanation) -> Result<(), CheckError> {
-    let Explanation { model, question, status, lower_bound, steps, filtered, .. } = explanation;
+    let Explanation { model, question, status, lower_bound, weights, filtered, .. } = explanation;
     ensure!(
         *status == Status::Explained,
         Fault::NothingToReplay,
         "the answer has no explanation, so there is nothing to replay"
     );
     ensure!(
-        *lower_bound <= steps.len(),
+        Some(*lower_bound as u64) <= explanation.cost(),
         Fault::LowerBound,
-        "the lower bound {lower_bound} exceeds the length {}",
-        steps.len()
+        "the lower bound {lower_bound} exceeds the {} {}",
+        if weights.is_empty() { "length" } else { "cost" },
+        explanation.cost().unwrap_or(0)
     );
+    ensure!(weights.is_sorted_by(|a, b| a.0 < b.0), Fault::UnknownId, "its weights are not in the model's order");
     if let Goal::WhyNot(variable, _) = question.goal {
         cite::known_variable(model, variable)?;
     }

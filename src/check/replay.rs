@@ -39,7 +39,8 @@ impl<'a> Replay<'a> {
             givens.check(given, &mut declared, &mut effort)?;
             shown.set(given.fact.variable, shown[given.fact.variable].difference(&given.fact.removed));
         }
-        let current = givens.start_domains(&mut effort)?;
+        let in_play = givens.variables_in_play();
+        let current = givens.start_domains(|variable| in_play[variable.index()], &mut effort)?;
         let completeness = Completeness::for_steps(explanation.steps.len());
         Ok(Self { explanation, model, filtered, declared, shown, current, completeness, effort })
     }

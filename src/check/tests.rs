@@ -26,6 +26,8 @@ fn step(loss: Fact, constraint: ConstraintId, remaining: impl Into<ValueSet>, be
 
 fn answer(model: Model, steps: Vec<Step>, conclusion: Conclusion) -> Explanation {
     Explanation {
+        certificate: None,
+        weights: Vec::new(),
         model,
         question: Question::default(),
         status: Status::Explained,

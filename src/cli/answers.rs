@@ -54,11 +54,21 @@ pub struct ExplainFlags {
     method: Method,
     #[command(flatten)]
     counting: Counting,
+    /// Find the cheapest explanation, where each revise of these costs so much and any other 1, such as 'tables=5'. Repeatable
+    #[arg(long, value_name = "WHAT=COST", value_parser = crate::run::weight)]
+    weight: Vec<(String, u64)>,
+    /// Add a certificate of the lower bound, which `check` verifies
+    #[arg(long)]
+    certify: bool,
 }
 
 impl ExplainFlags {
     pub fn add_to(&self, options: Options, model: &Model) -> Result<Options, Failure> {
-        self.question.add_to(self.counting.add_to(options).method(self.method), model)
+        let mut options = self.counting.add_to(options).method(self.method).certify(self.certify);
+        for (what, cost) in &self.weight {
+            options = options.weight(what.as_str(), *cost);
+        }
+        self.question.add_to(options, model)
     }
 }
 
@@ -170,6 +180,9 @@ impl Steps {
 pub struct Check {
     #[command(flatten)]
     files: AnswerFiles,
+    /// Fail unless a certificate shows that no explanation is shorter
+    #[arg(long)]
+    require_optimal: bool,
     /// What is not decided by then, or by Ctrl-C, is reported as undecided
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = crate::run::seconds)]
     time_limit: Duration,
@@ -184,7 +197,19 @@ impl Check {
             tell("note", "the check was interrupted");
         }
         checked.map_err(Error::from)?;
+        let is_certified = matches!(&answer, Answer::Explanation(explanation) if explanation.is_certified());
+        if self.require_optimal && !is_certified {
+            tell(
+                "error",
+                "the answer is valid, but its shortness is not certified; explain --certify adds a certificate",
+            );
+            return Ok(Exit::Nothing);
+        }
         let verdict = match &answer {
+            _ if is_certified => "every step holds, the goal is reached, and the certificate shows that it is optimal",
+            Answer::Explanation(explanation) if explanation.certificate.is_some() => {
+                "every step holds, the goal is reached, and the certificate shows its lower bound"
+            }
             Answer::Derivation(derivation) if derivation.solution.is_some() => {
                 "the solution satisfies every constraint, and every step holds"
             }
@@ -195,7 +220,7 @@ impl Check {
             }
             Answer::Diagnosis(_) => "each repair leaves a solution. That none is smaller or cheaper is not checked",
             Answer::Audit(_) => "every finding holds. That there is no other is not checked",
-            _ => "every step holds, and the goal is reached",
+            _ => "every step holds, and the goal is reached. That no explanation is shorter is not checked",
         };
         output::print(|out| writeln!(out, "Valid: {verdict}."))?;
         Ok(Exit::Done)

@@ -140,7 +140,7 @@ pub struct Softness {
 }
 
 /// A note may itself hold a `=`, so the cost follows the last one.
-fn weight(text: &str) -> Result<(String, u64), String> {
+pub fn weight(text: &str) -> Result<(String, u64), String> {
     let (what, cost) = text.rsplit_once('=').ok_or("expected what to weigh and its cost, such as 'cover=3'")?;
     match cost.trim().parse::<i64>().map(u64::try_from) {
         Ok(Ok(cost)) => Ok((what.trim().to_owned(), cost)),

@@ -16,6 +16,7 @@ use super::Element;
 use super::cover::{Choice, Cover};
 use super::sparse::Tree;
 use super::walk::{Cube, Walk};
+use crate::base::cover_proof::Move;
 use crate::base::limits::{Stop, Stopped};
 use crate::base::lists::Lists;
 
@@ -28,6 +29,8 @@ pub struct Explored {
     /// What is not refuted, deepest last. The rest stays refuted when more sets and elements are added, unless a new
     /// element requires an old one.
     pub open: Vec<Cube>,
+    /// If it was asked for, and nothing is found or open.
+    pub proof: Option<Vec<Move>>,
 }
 
 /// A column stands for an element together with all that it requires.
@@ -88,7 +91,7 @@ impl Branching {
     /// A hitting set that costs at most `limit`, if there is one. Gives up after about so much `work`.
     pub fn find(&mut self, limit: u64, work: u64, stop: &Stop) -> Result<Option<Vec<Element>>, Stopped> {
         match self.explore(&Cube::default(), limit, work, stop) {
-            Explored { found: None, open } if !open.is_empty() => Err(Stopped),
+            Explored { found: None, open, .. } if !open.is_empty() => Err(Stopped),
             Explored { found, .. } => Ok(found),
         }
     }
@@ -96,23 +99,32 @@ impl Branching {
     /// Searches a cube for a hitting set that costs at most `limit`, for about so much `work`. Unless it is stopped, it
     /// finds one, refutes the cube or splits it.
     pub fn explore(&mut self, cube: &Cube, limit: u64, work: u64, stop: &Stop) -> Explored {
+        self.search(cube, limit, Walk::new(cube, work, stop))
+    }
+
+    /// The same for all hitting sets and with no limit on the work, keeping a proof.
+    pub fn refute(&mut self, limit: u64, stop: &Stop) -> Explored {
+        let whole = Cube::default();
+        let mut walk = Walk::new(&whole, u64::MAX, stop);
+        walk.proof = Some(Vec::new());
+        self.search(&whole, limit, walk)
+    }
+
+    fn search(&mut self, cube: &Cube, limit: u64, walk: Walk<'_>) -> Explored {
         let cover = self.cover();
         let mut choices = vec![Choice::Open; self.costs.len()];
         for &(element, choice) in cube.choices() {
             choices[element as usize] = choice;
         }
         let taken = choices.iter().positions(|&choice| choice == Choice::Taken).collect_vec();
-        let mut tree = Tree {
-            prices: vec![0.0; self.sets.len()],
-            walk: Walk::new(cube, work, stop),
-            dense_cells: self.dense_cells,
-        };
+        let mut tree = Tree { prices: vec![0.0; self.sets.len()], walk, dense_cells: self.dense_cells };
         let spent = taken.iter().map(|&column| self.costs[column]).sum();
         let result = match limit.checked_sub(spent) {
             Some(rest) => tree.search(cover.remainder(&choices, cover.all_rows()), rest, 0),
             None => Ok(None),
         };
         self.work += tree.walk.work;
+        let proof = tree.walk.proof.take().filter(|_| result == Ok(None));
         let open = if result == Ok(None) { Vec::new() } else { tree.walk.unexplored() };
         let with_required =
             |element| std::iter::successors(Some(element), |&element: &Element| self.requires[element as usize]);
@@ -120,6 +132,6 @@ impl Branching {
             let columns = columns.into_iter().chain(taken.iter().map(|&column| column as Element));
             columns.flat_map(with_required).sorted_unstable().dedup().collect()
         });
-        Explored { found, open }
+        Explored { found, open, proof }
     }
 }

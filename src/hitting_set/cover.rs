@@ -66,13 +66,15 @@ impl Cover {
         vec![true; self.rows.len()]
     }
 
-    /// Takes the only column of a row, and drops a column if another, no dearer, covers all that it does.
-    pub fn obvious_choices(&self) -> Vec<Choice> {
+    /// Takes the only column of a row, and drops a column if another, no dearer, covers all that it does. The
+    /// names of each such pair go to `gives_way`.
+    pub fn obvious_choices(&self, mut gives_way: impl FnMut(u32, u32)) -> Vec<Choice> {
         let mut choices = vec![Choice::Open; self.costs.len()];
         for_each_inclusion(&self.columns, &self.rows, |part, whole| {
             let dominated = choices[whole] == Choice::Open && self.costs[whole] <= self.costs[part];
             if dominated {
                 choices[part] = Choice::Dropped;
+                gives_way(self.column_names[part], self.column_names[whole]);
             }
             !dominated
         });
@@ -84,6 +86,18 @@ impl Cover {
             }
         }
         choices
+    }
+
+    /// The name of a row that has no column but this one, of those that are not dropped.
+    pub fn forcing_row(&self, column: usize, choices: &[Choice]) -> u32 {
+        let is_other = |&other: &u32| other as usize != column && choices[other as usize] != Choice::Dropped;
+        let row = self.columns.get(column).iter().find(|&&row| !self.rows.get(row as usize).iter().any(is_other));
+        self.row_names[*row.expect("the column was taken for such a row") as usize]
+    }
+
+    /// The names of the rows that are marked so.
+    pub fn rows_marked(&self, marks: &[bool], mark: bool) -> Vec<u32> {
+        marks.iter().positions(|&each| each == mark).map(|row| self.row_names[row]).collect()
     }
 
     /// The rows that are not covered whenever some other row is.

@@ -13,6 +13,7 @@ use super::relaxation::MARGIN;
 use super::tableau::Tableau;
 use super::walk::{Found, Walk};
 use crate::base::bits;
+use crate::base::cover_proof::Move;
 
 /// The cover has a row.
 pub fn search(cover: &Cover, limit: u64, depth: usize, walk: &mut Walk<'_>) -> Found {
@@ -67,7 +68,10 @@ impl Tree<'_, '_> {
             if node.tableau.is_loose() {
                 node.tableau = node.tableau.keeping(&node.uncovered);
             }
-            let Some(column) = self.branching_column(&node) else { break };
+            let Some(column) = self.branching_column(&node) else {
+                self.walk.note(|| Move::Bare(self.cover.row_names[bits::ones(&node.uncovered).next().unwrap_or(0)]));
+                break;
+            };
             let name = self.cover.column_names[column];
             let fork = self.walk.take(name, depth)?;
             if let Some(child) = self.taking(&node, column)
@@ -99,14 +103,16 @@ impl Tree<'_, '_> {
     ///
     /// The bound is the Lagrangian one for the tableau's prices, which is sound whatever errors they have.
     fn bound(&mut self, node: &mut Node) -> Option<f64> {
-        let Cover { rows, costs, .. } = self.cover;
-        let pivots = node.tableau.solve(self.limit as f32 + 0.01, 20 + 4 * costs.len());
+        let Cover { rows, costs, row_names, .. } = self.cover;
+        let pivots = node.tableau.solve(self.limit as f32 + 0.01 + self.walk.headroom() as f32, 20 + 4 * costs.len());
         self.walk.work += pivots as u64 * node.tableau.size();
         for (reduced, &cost) in self.reduced.iter_mut().zip(costs) {
             *reduced = cost as f64;
         }
         let mut bound = node.spent as f64;
-        for (row, price) in node.tableau.prices().filter(|&(row, _)| bits::contains(&node.uncovered, row)) {
+        let prices = || node.tableau.prices().filter(|&(row, _)| bits::contains(&node.uncovered, row));
+        for (row, price) in prices() {
+            let price = self.walk.rounded(price);
             bound += price;
             for &column in rows.get(row) {
                 self.reduced[column as usize] -= price;
@@ -117,7 +123,17 @@ impl Tree<'_, '_> {
         let slack = self.limit as f64 + MARGIN - bound;
         // A row with no open column shows in no price.
         let is_open = |row| rows.get(row).iter().any(|&column| bits::contains(&node.open, column as usize));
-        (slack >= 0.0 && bits::ones(&node.uncovered).all(is_open)).then_some(slack)
+        if let Some(bare) = bits::ones(&node.uncovered).take_while(|_| slack >= 0.0).find(|&row| !is_open(row)) {
+            self.walk.note(|| Move::Bare(row_names[bare]));
+            return None;
+        }
+        if self.walk.proof.is_some()
+            && (slack < 0.0 || bits::ones(&node.open).any(|column| self.reduced[column] > slack))
+        {
+            let named = prices().map(|(row, price)| (row_names[row], self.walk.rounded(price))).collect_vec();
+            self.walk.note_prices(named.into_iter());
+        }
+        (slack >= 0.0).then_some(slack)
     }
 
     /// A column that covers many rows, and that the relaxation leans to but is undecided about.

@@ -1,4 +1,4 @@
-//! Hitting sets of a given size by swaps, with a rising weight on each set that stays unhit (after Gao, Yao, Weise and
+//! Hitting sets within a given cost by swaps, with a rising weight on each set that stays unhit (after Gao, Yao, Weise and
 //! Li, "An efficient local search heuristic with row weighting for the unicost set covering problem", 2015).
 //!
 //! **Idea.** Remove the chosen element that is missed least, and add the best element of a random unhit set. Sets that
@@ -9,8 +9,14 @@
 
 use super::Element;
 
+/// Scores are compared for each unit of cost, in multiples of one over this.
+const RATE_SCALE: u64 = 1 << 20;
+
 #[derive(Clone, Default)]
 struct ElementState {
+    cost: usize,
+    /// What its score is multiplied by in place of dividing it by its cost.
+    rate: u64,
     sets: Vec<u32>,
     /// If it is chosen, the weight of the sets that only it hits; if not, the weight of the unhit sets that it is in.
     score: u64,
@@ -38,6 +44,9 @@ pub struct LocalSearch {
     sets: Vec<SetState>,
     members: Vec<Box<[Element]>>,
     chosen: Vec<Element>,
+    /// What those cost, and the least that any element does.
+    spent: usize,
+    least_cost: usize,
     unhit: Vec<u32>,
     rng: fastrand::Rng,
     clock: u64,
@@ -52,6 +61,8 @@ impl LocalSearch {
             sets: Vec::new(),
             members: Vec::new(),
             chosen: Vec::new(),
+            spent: 0,
+            least_cost: usize::MAX,
             unhit: Vec::new(),
             rng: fastrand::Rng::with_seed(seed),
             clock: 0,
@@ -60,8 +71,10 @@ impl LocalSearch {
     }
 
     /// Adds an element that can be chosen only together with the one it `requires`.
-    pub fn add_element(&mut self, requires: Option<Element>) {
-        self.elements.push(ElementState { requires, may_return: true, ..ElementState::default() });
+    pub fn add_element(&mut self, cost: usize, requires: Option<Element>) {
+        let rate = RATE_SCALE.checked_div(cost as u64).map_or(4 * RATE_SCALE, |rate| rate.max(1));
+        self.least_cost = self.least_cost.min(cost);
+        self.elements.push(ElementState { cost, rate, requires, may_return: true, ..ElementState::default() });
     }
 
     /// Adds a set of one or more distinct elements.
@@ -104,19 +117,14 @@ impl LocalSearch {
         }
     }
 
-    /// Whether [`Self::chosen`] came to hit every set with at most `size` elements within so many swaps.
+    /// Whether [`Self::chosen`] came to hit every set at a cost of at most `size` within so many swaps.
     pub fn find(&mut self, size: usize, swaps: usize) -> bool {
-        while self.chosen.len() > size {
-            self.remove_cheapest();
-        }
+        self.cut_down_to(size);
         for _ in 0..swaps {
-            if self.unhit.is_empty() || size == 0 {
-                break;
-            }
-            if self.chosen.len() == size {
-                self.remove_cheapest();
-            }
+            let Some(room) = size.checked_sub(self.least_cost).filter(|_| !self.unhit.is_empty()) else { break };
+            self.cut_down_to(room);
             self.add_best();
+            self.cut_down_to(size);
             for &set in &self.unhit {
                 self.sets[set as usize].weight += 1;
                 for &member in &self.members[set as usize] {
@@ -128,10 +136,16 @@ impl LocalSearch {
         self.unhit.is_empty()
     }
 
+    fn cut_down_to(&mut self, cost: usize) {
+        while self.spent > cost {
+            self.remove_cheapest();
+        }
+    }
+
     fn remove_cheapest(&mut self) {
         let rank = |&element: &Element| {
             let state = &self.elements[element as usize];
-            (state.required > 0, state.moved_at == self.clock, state.score, state.moved_at)
+            (state.required > 0, state.moved_at == self.clock, state.score.saturating_mul(state.rate), state.moved_at)
         };
         self.work += self.chosen.len() as u64;
         if let Some(element) = self.chosen.iter().copied().min_by_key(rank) {
@@ -145,7 +159,7 @@ impl LocalSearch {
             |element: Element| self.elements[element as usize].requires.filter(|&r| !self.elements[r as usize].chosen);
         let rank = |&element: &Element| {
             let state = &self.elements[element as usize];
-            (state.may_return, state.score, std::cmp::Reverse(state.moved_at))
+            (state.may_return, state.score.saturating_mul(state.rate), std::cmp::Reverse(state.moved_at))
         };
         let best = self.members[set as usize].iter().copied().max_by_key(rank);
         if let Some(element) = std::iter::successors(best, |&element| missing(element)).last() {
@@ -183,6 +197,7 @@ impl LocalSearch {
         self.work += sets.len() as u64;
         // What it gained by coming is what it would lose by going.
         let state = &mut self.elements[element as usize];
+        self.spent = if adding { self.spent + state.cost } else { self.spent - state.cost };
         state.chosen = adding;
         state.sets = sets;
         state.score = score;

@@ -20,6 +20,11 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
+    /// Works out the bound and the reduced costs for other prices, one for each row.
+    pub fn reprice(&mut self, cover: &Cover, prices: &[f64]) {
+        self.bound = evaluate(cover, prices, &mut self.reduced, &mut 0);
+    }
+
     /// Raises the bound toward `goal`, for at most so many rounds. `prices` is indexed by row name. Returns the work
     /// too.
     pub fn ascend(cover: &Cover, prices: &mut [f64], goal: f64, rounds: usize) -> (Self, u64) {

@@ -11,6 +11,7 @@ use super::cover::{Choice, Cover};
 use super::relaxation::{MARGIN, Relaxation};
 use super::walk::{Found, Walk};
 use super::{Element, dense};
+use crate::base::cover_proof::Move;
 use crate::base::limits::Stopped;
 
 /// Rounds of ascent at the root of the tree, and at any other node.
@@ -40,14 +41,16 @@ impl Tree<'_> {
             self.walk.stop.poll()?;
             if cover.rows.len() == 0 {
                 return Ok(Some(taken));
-            } else if (0..cover.rows.len()).any(|row| cover.rows.get(row).is_empty()) {
+            } else if let Some(bare) = (0..cover.rows.len()).find(|&row| cover.rows.get(row).is_empty()) {
+                self.walk.note(|| Move::Bare(cover.row_names[bare]));
                 return Ok(None);
             }
-            let mut choices = cover.obvious_choices();
+            let mut choices = cover.obvious_choices(|column, by| self.walk.note(|| Move::Dominated(column, by)));
             let mut rows = cover.essential_rows();
             let dropped = choices.iter().filter(|&&choice| choice == Choice::Dropped).count();
             let reductions_stall = !choices.contains(&Choice::Taken) && dropped <= choices.len() / 8;
             if reductions_stall {
+                self.walk.note(|| Move::Forget(cover.rows_marked(&rows, false)));
                 cover = cover.remainder(&choices, rows);
                 rows = cover.all_rows();
                 match self.advance(&cover, limit, depth)? {
@@ -56,10 +59,15 @@ impl Tree<'_> {
                 }
             }
             for column in choices.iter().positions(|&choice| choice == Choice::Taken) {
+                // The columns of a component were paid for when its part of the proof ended.
+                if !reductions_stall {
+                    self.walk.note(|| Move::Forced(cover.forcing_row(column, &choices)));
+                }
                 let Some(rest) = limit.checked_sub(cover.costs[column]) else { return Ok(None) };
                 limit = rest;
                 taken.push(cover.column_names[column]);
             }
+            self.walk.note(|| Move::Forget(cover.rows_marked(&rows, false)));
             cover = cover.remainder(&choices, rows);
         }
     }
@@ -73,10 +81,12 @@ impl Tree<'_> {
             return dense::search(cover, limit, depth, &mut self.walk).map(Advance::Decided);
         }
         let Some(relaxation) = self.relax(cover, limit, ROUNDS[depth.min(1)]) else {
+            self.note_prices(cover);
             return Ok(Advance::Decided(None));
         };
         let mut choices = vec![Choice::Open; cover.costs.len()];
-        if fix(&relaxation, limit, &mut choices) {
+        if fix(&relaxation, limit, self.walk.proof.is_none(), &mut choices) {
+            self.note_prices(cover);
             return Ok(Advance::Chose(choices));
         }
         // A component that runs out of work is branched on like the rest, so that the search can be resumed.
@@ -115,36 +125,64 @@ impl Tree<'_> {
 
     /// `None` if the bound is above the limit.
     fn relax(&mut self, cover: &Cover, limit: u64, rounds: usize) -> Option<Relaxation> {
-        let (relaxation, work) = Relaxation::ascend(cover, &mut self.prices, limit as f64 + MARGIN, rounds);
+        let goal = limit as f64 + MARGIN + self.walk.headroom();
+        let (mut relaxation, work) = Relaxation::ascend(cover, &mut self.prices, goal, rounds);
         self.walk.work += work;
+        if self.walk.proof.is_some() {
+            relaxation.reprice(cover, &self.rounded_prices(cover));
+        }
         (relaxation.bound <= limit as f64 + MARGIN).then_some(relaxation)
+    }
+
+    fn rounded_prices(&self, cover: &Cover) -> Vec<f64> {
+        cover.row_names.iter().map(|&name| self.walk.rounded(self.prices[name as usize])).collect()
+    }
+
+    fn note_prices(&mut self, cover: &Cover) {
+        if self.walk.proof.is_some() {
+            self.walk.note_prices(cover.row_names.iter().copied().zip(self.rounded_prices(cover)));
+        }
     }
 
     /// An optimal cover, if one costs at most `limit`.
     fn cheapest(&mut self, cover: Cover, mut limit: u64, depth: usize) -> Found {
         let mut best = None;
         limit = limit.min(cover.costs.iter().sum());
+        let moves = self.walk.proof.as_ref().map_or(0, Vec::len);
         loop {
+            self.walk.note(|| Move::Part(cover.row_names.clone(), limit + 1));
             // Choices within a component say nothing of the whole.
             let fork = self.walk.len();
             let found = self.search(cover.clone(), limit, depth + 1);
             self.walk.truncate(fork);
+            // Only the search that finds nothing is a proof.
+            if let Some(proof) = self.walk.proof.as_mut().filter(|_| found != Ok(None)) {
+                proof.truncate(moves);
+            }
             let Some(columns) = found? else { break };
             let chosen = cover.column_names.iter().positions(|name| columns.contains(name));
             let cost: u64 = chosen.map(|column| cover.costs[column]).sum();
             best = Some(columns);
-            let Some(less) = cost.checked_sub(1) else { break };
+            let Some(less) = cost.checked_sub(1) else {
+                self.walk.note(|| Move::Part(cover.row_names.clone(), 0));
+                break;
+            };
             limit = less;
         }
         Ok(best)
     }
 }
 
-/// Decides the columns whose other choice would lift the bound over the limit, and says whether there were any.
-fn fix(relaxation: &Relaxation, limit: u64, choices: &mut [Choice]) -> bool {
+/// Decides the columns whose other choice would lift the bound over the limit, and says whether there were any. A proof
+/// has no move that takes one so.
+fn fix(relaxation: &Relaxation, limit: u64, may_take: bool, choices: &mut [Choice]) -> bool {
     let slack = limit as f64 + MARGIN - relaxation.bound;
-    for (choice, &reduced) in choices.iter_mut().zip(&relaxation.reduced).filter(|(_, reduced)| reduced.abs() > slack) {
-        *choice = if reduced > 0.0 { Choice::Dropped } else { Choice::Taken };
+    for (choice, &reduced) in choices.iter_mut().zip(&relaxation.reduced) {
+        if reduced > slack {
+            *choice = Choice::Dropped;
+        } else if may_take && -reduced > slack {
+            *choice = Choice::Taken;
+        }
     }
     choices.iter().any(|&choice| choice != Choice::Open)
 }

@@ -24,7 +24,7 @@ fn the_solvers_agree_with_brute_force_as_sets_arrive() {
         let mut branching = if rng.bool() { Branching::default() } else { Branching::dense_up_to(0) };
         for (&cost, &required) in costs.iter().zip(&requires) {
             exact.add_element(cost, required);
-            local.add_element(required);
+            local.add_element(1, required);
             branching.add_element(cost, required);
         }
         let cost = |chosen: u32| (0..9).filter(|at| chosen >> at & 1 == 1).map(|at| costs[at]).sum::<u64>();
@@ -75,7 +75,7 @@ fn a_search_that_is_interrupted_at_every_fork_stays_exact_as_sets_arrive() {
         let (mut limit, mut open, mut known) = (0, vec![Cube::default()], 0);
         loop {
             let cube = open.swap_remove(rng.usize(..open.len()));
-            let Explored { found, open: rest } =
+            let Explored { found, open: rest, .. } =
                 branching.explore(&cube, limit, rng.u64(..2) * 20_000, &Stop::default());
             open.extend(rest);
             resumed += usize::from(open.len() > 2);

@@ -2,6 +2,7 @@
 
 use super::Element;
 use super::cover::Choice;
+use crate::base::cover_proof::{Move, PRICE_SCALE};
 use crate::base::limits::{Stop, Stopped};
 
 /// The most nested branches, which bounds the stack and the copies of the problem on it.
@@ -28,17 +29,43 @@ pub struct Walk<'a> {
     pub work: u64,
     budget: u64,
     pub stop: &'a Stop,
+    /// The moves so far, if a proof is kept. It is about the whole problem, so the cube must be too.
+    pub proof: Option<Vec<Move>>,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(cube: &Cube, budget: u64, stop: &'a Stop) -> Self {
-        Self { path: cube.0.clone(), given: cube.0.len(), work: 0, budget, stop }
+        Self { path: cube.0.clone(), given: cube.0.len(), work: 0, budget, stop, proof: None }
+    }
+
+    pub fn note(&mut self, step: impl FnOnce() -> Move) {
+        if let Some(proof) = &mut self.proof {
+            proof.push(step());
+        }
+    }
+
+    /// Notes prices by the names of their rows. They have been [rounded](Self::rounded).
+    pub fn note_prices(&mut self, prices: impl Iterator<Item = (u32, f64)>) {
+        let scaled = prices.map(|(row, price)| (row, (price * f64::from(PRICE_SCALE)) as u64));
+        self.note(|| Move::Prices(scaled.filter(|&(_, price)| price > 0).collect()));
+    }
+
+    /// A price as a proof can state it, so that the search and the checker find the very same bound.
+    pub fn rounded(&self, price: f64) -> f64 {
+        let scale = f64::from(PRICE_SCALE);
+        if self.proof.is_some() { (price * scale).round() / scale } else { price }
+    }
+
+    /// How far above the limit a bound is pushed before its prices are rounded.
+    pub fn headroom(&self) -> f64 {
+        if self.proof.is_some() { 0.05 } else { 0.0 }
     }
 
     /// Enters the branch that takes an element, and returns the place of the fork. Work runs out only here, so that
     /// every search gets at least one fork further.
     pub fn take(&mut self, element: Element, depth: usize) -> Result<usize, Stopped> {
         self.path.push((element, Choice::Taken));
+        self.note(|| Move::Take(element));
         if self.work > self.budget || depth > MAX_DEPTH || self.stop.is_due() {
             Err(Stopped)
         } else {

@@ -57,6 +57,8 @@ pub struct Model {
 #[derive(Clone, Debug, Default)]
 struct Variables {
     list: Vec<Variable>,
+    /// How many of the first are called 1, 2, 3, ..., as in DIMACS. Those need no entry in `by_name`.
+    numbered: u32,
     by_name: HashMap<CompactString, VarId>,
     has_labels: bool,
     arrays: Vec<Array>,
@@ -110,7 +112,12 @@ impl Model {
     pub(crate) fn declare(&mut self, variable: Variable) -> Result<VarId, Error> {
         let variables = Arc::make_mut(&mut self.variables);
         let id = VarId(variables.list.len() as u32);
-        if variables.by_name.try_insert(variable.name.clone(), id).is_err() {
+        let number = number_in(&variable.name);
+        if variables.numbered == id.0 && number == Some(id.0 + 1) && variables.by_name.is_empty() {
+            variables.numbered += 1;
+        } else if number.is_some_and(|number| number <= variables.numbered)
+            || variables.by_name.try_insert(variable.name.clone(), id).is_err()
+        {
             return Err(Error::Model(format!("the variable {} is declared twice", variable.name)));
         }
         variables.list.push(variable);
@@ -207,7 +214,10 @@ impl Model {
 
     /// The variable of this name or label.
     pub fn find_variable(&self, name: &str) -> Option<VarId> {
-        self.variables.by_name.get(name).copied()
+        match number_in(name).filter(|&number| number <= self.variables.numbered) {
+            Some(number) => Some(VarId(number - 1)),
+            None => self.variables.by_name.get(name).copied(),
+        }
     }
 
     /// A constraint's unique identifier: its own if it has one, else `c1`, `c2`, ... by position.
@@ -267,6 +277,11 @@ impl Index<ConstraintId> for Model {
     fn index(&self, constraint: ConstraintId) -> &Constraint {
         &self.constraints.list[constraint.index()]
     }
+}
+
+/// The positive number that a name spells in the one plain way.
+fn number_in(name: &str) -> Option<u32> {
+    name.starts_with(|first| matches!(first, '1'..='9')).then(|| name.parse().ok())?
 }
 
 /// Refuses the numbers that are reserved for infinity.

@@ -18,6 +18,7 @@ use crate::model::{Assumption, Comparison, Model, VarId, finite};
 pub struct Options {
     pub(crate) question: Question,
     pub(crate) method: Method,
+    pub(crate) certify: bool,
     pub(crate) steps: Settings,
     pub(crate) listing: Listing,
     pub(crate) better: Option<Rival>,
@@ -36,6 +37,7 @@ impl Default for Options {
         Self {
             question: Question::default(),
             method: Method::Auto,
+            certify: false,
             steps: Default::default(),
             listing: Listing::default(),
             better: None,
@@ -111,6 +113,11 @@ impl Options {
         self
     }
 
+    /// Has [`explain`](crate::explain) add a [`Certificate`](crate::Certificate) of its lower bound, if it can in time.
+    pub fn certify(self, certify: bool) -> Self {
+        Self { certify, ..self }
+    }
+
     /// Chooses the algorithm.
     pub fn method(self, method: Method) -> Self {
         Self { method, ..self }
@@ -148,7 +155,7 @@ impl Options {
 
     /// The same limits, threads and seed, with the default question and method.
     pub(crate) fn limits_only(&self) -> Self {
-        Self { question: Question::default(), method: Method::Auto, ..self.clone() }
+        Self { question: Question::default(), method: Method::Auto, certify: false, ..self.clone() }
     }
 
     /// The limits of a call that begins now.

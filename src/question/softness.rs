@@ -79,7 +79,8 @@ impl Options {
         self
     }
 
-    /// Sets the cost of giving up each of these, in place of 1 or the file's own.
+    /// Sets the cost of giving up each of these, in place of 1 or the file's own. For [`explain`](crate::explain) it
+    /// is the cost of each of their revises, in place of 1.
     pub fn weight(mut self, what: impl Into<Selector>, weight: u64) -> Self {
         self.question.softness.weights.push((what.into(), weight));
         self

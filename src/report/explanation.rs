@@ -6,7 +6,7 @@ use super::phrase::{self, counted};
 use super::story::Story;
 use crate::answer::{Conclusion, Explanation, Status};
 use crate::model::{ConstraintId, Model};
-use crate::question::{Goal, Method};
+use crate::question::Goal;
 
 impl<'a> Story<'a> {
     pub fn of_explanation(explanation: &'a Explanation) -> Self {
@@ -37,8 +37,8 @@ impl<'a> Story<'a> {
             ),
             (Status::Unknown, _) => "No answer within the limits.".into(),
         };
-        if let Some(length) = explanation.length() {
-            story.measure = measure(length, explanation.lower_bound, explanation.method);
+        if let Some(cost) = explanation.cost() {
+            story.measure = measure(explanation, cost);
         }
         if steps.is_empty() {
             story.remarks.extend(conclusion.map(|conclusion| story.immediate(conclusion, question.goal)));
@@ -49,14 +49,20 @@ impl<'a> Story<'a> {
     }
 }
 
-fn measure(length: usize, lower_bound: usize, method: Method) -> String {
-    let steps = counted(length, "step");
-    match lower_bound {
-        0 if length == 0 => "No step is needed.".into(),
-        _ if lower_bound == length => format!("{steps}; no explanation is shorter (method: {method})."),
-        1 => format!("{steps}; at least 1 is needed (method: {method})."),
-        _ => format!("{steps}; at least {lower_bound} are needed (method: {method})."),
+fn measure(explanation: &Explanation, cost: u64) -> String {
+    let Explanation { steps, lower_bound, method, certificate, weights, .. } = explanation;
+    if steps.is_empty() {
+        return "No step is needed.".into();
     }
+    let bound = match (weights.is_empty(), explanation.is_optimal()) {
+        (true, true) => "; no explanation is shorter".into(),
+        (true, false) if *lower_bound == 1 => "; at least 1 is needed".into(),
+        (true, false) => format!("; at least {lower_bound} are needed"),
+        (false, true) => format!(", which cost {cost}; no explanation is cheaper"),
+        (false, false) => format!(", which cost {cost}; none costs less than {lower_bound}"),
+    };
+    let standing = if certificate.is_some() { "certified" } else { "claimed, not certified" };
+    format!("{}{bound} (method: {method}; {standing}).", counted(steps.len(), "step"))
 }
 
 fn filters(model: &Model, filtered: &[ConstraintId]) -> Option<String> {

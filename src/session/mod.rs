@@ -126,6 +126,7 @@ impl Session {
     /// # Errors
     /// If the options do not fit the model. Finding no conflict, or running out of time, is a [`Status`].
     pub fn explain(&mut self, options: &Options) -> Result<Explanation, Error> {
+        let options = &options.until(&options.stop());
         checked(self.explain_unchecked(options)?, options)
     }
 
@@ -190,11 +191,31 @@ impl fmt::Debug for Session {
     }
 }
 
-fn checked(explanation: Explanation, options: &Options) -> Result<Explanation, Error> {
-    if explanation.status == Status::Explained {
-        let start = Instant::now();
-        let limit = || if options.is_cancelled() { CANCELLED_CHECK } else { check::TIME_LIMIT };
-        explanation.check_until(&|| start.elapsed() >= limit())?;
+fn checked(mut explanation: Explanation, options: &Options) -> Result<Explanation, Error> {
+    if explanation.status != Status::Explained {
+        return Ok(explanation);
     }
-    Ok(explanation)
+    let start = Instant::now();
+    let limit = || if options.is_cancelled() { CANCELLED_CHECK } else { check::TIME_LIMIT };
+    let certificate = explanation.certificate.take();
+    explanation.check_until(&|| start.elapsed() >= limit())?;
+    if !options.certify {
+        return Ok(explanation);
+    }
+    let stop = options.stop();
+    let verdict = certificate.map(|certificate| {
+        check::certifies(&explanation, &certificate, &|| stop.is_due() && start.elapsed() >= CANCELLED_CHECK)
+            .map(|()| certificate)
+    });
+    let cause = match verdict {
+        Some(Ok(certificate)) => return Ok(Explanation { certificate: Some(certificate), ..explanation }),
+        None => "none was found within the limits",
+        Some(Err(refusal)) if refusal.is_undecided() => {
+            "the checker could not decide it in time, or a domain is too large"
+        }
+        Some(Err(_)) if !explanation.filtered.is_empty() => "the bound rests on a filter that keeps unsupported values",
+        Some(Err(refusal)) => return Err(refusal.into()),
+    };
+    let remarks = explanation.remark.take().into_iter().chain([format!("There is no certificate: {cause}.")]);
+    Ok(Explanation { remark: Some(itertools::join(remarks, " ")), ..explanation })
 }

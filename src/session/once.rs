@@ -44,6 +44,7 @@ pub fn audit(model: &Model, options: &Options) -> Result<Audit, Error> {
 /// As [`Session::explain`].
 pub fn explain(model: &Model, options: &Options) -> Result<Explanation, Error> {
     // The network is freed before the checker builds its own domains, which lowers the peak for a large model.
+    let options = &options.until(&options.stop());
     let explanation = Session::new(model).explain_unchecked(options)?;
     checked(explanation, options)
 }

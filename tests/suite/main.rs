@@ -2,6 +2,7 @@
 
 mod audit;
 mod better;
+mod certificates;
 mod classes;
 mod command;
 mod corpus;

@@ -3,15 +3,17 @@
 use std::borrow::Cow;
 use std::io;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::certificate::CertificateJson;
 use super::names::{AssumptionJson, ConstraintJson, FactJson, GivenJson, GoalJson, Name, Names};
 use super::{FORMAT, parse};
 use crate::Error;
 use crate::answer::{Conclusion, Explanation, Status, Step};
 use crate::model::{Model, ValueSet};
-use crate::question::{Method, Question};
+use crate::question::{Method, Question, Softness};
 
 #[derive(Serialize, Deserialize)]
 struct Document<'a, Steps> {
@@ -21,8 +23,12 @@ struct Document<'a, Steps> {
     status: Status,
     method: Method,
     length: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cost: Option<u64>,
     lower_bound: Option<usize>,
     optimal: bool,
+    #[serde(default)]
+    certified: bool,
     goal: GoalJson<'a>,
     options: OptionsJson<'a>,
     givens: Vec<GivenJson<'a>>,
@@ -31,6 +37,8 @@ struct Document<'a, Steps> {
     filtered: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     remark: Option<Name<'a>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    certificate: Option<CertificateJson<'a>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -38,6 +46,8 @@ struct OptionsJson<'a> {
     assumptions: Vec<AssumptionJson<'a>>,
     split_all_different: bool,
     count_unary: bool,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    weights: IndexMap<String, u64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -102,12 +112,15 @@ impl Explanation {
             method: self.method,
             length: self.length(),
             lower_bound: self.length().map(|_| self.lower_bound),
+            cost: self.cost().filter(|_| !self.weights.is_empty()),
             optimal: self.is_optimal(),
+            certified: self.is_certified(),
             goal: names.goal(question.goal),
             options: OptionsJson {
                 assumptions: question.assumptions.iter().map(|assumption| names.assumption(assumption)).collect(),
                 split_all_different: question.split_all_different,
                 count_unary: question.count_unary,
+                weights: self.weights.iter().map(|&(id, weight)| (self.model.constraint_id(id), weight)).collect(),
             },
             givens: self.givens.iter().map(|given| names.given(given)).collect(),
             steps: Streamed(self.steps.iter().map(|step| names.step(step))),
@@ -120,6 +133,7 @@ impl Explanation {
             }),
             filtered: self.filtered.iter().map(|&id| self.model.constraint_id(id)).collect(),
             remark: self.remark.as_deref().map(Into::into),
+            certificate: self.certificate.as_ref().map(|certificate| names.certificate(certificate)),
         };
         names.write(document, out)
     }
@@ -133,10 +147,19 @@ impl Explanation {
     fn from_document(model: Model, document: Document<'_, Vec<StepJson<'_>>>) -> Result<Self, String> {
         let (names, options) = (Names::new(&model), &document.options);
         let read_step = |(at, step)| names.read_step(step).map_err(|cause| format!("step {}: {cause}", at + 1));
+        let weight = |(id, &weight): (&String, &u64)| names.read_id(id).map(|id| (id, weight));
+        let mut weights: Vec<_> = options.weights.iter().map(weight).try_collect()?;
+        weights.sort_unstable();
+        let softness = Softness {
+            weights: weights.iter().map(|&(id, weight)| (id.into(), weight)).collect(),
+            ..Softness::default()
+        };
         let explanation = Self {
+            weights,
+            certificate: document.certificate.map(|json| names.read_certificate(json)).transpose()?,
             model: model.clone(),
             question: Question {
-                softness: Default::default(),
+                softness,
                 goal: names.read_goal(&document.goal)?,
                 assumptions: options
                     .assumptions
@@ -173,6 +196,12 @@ impl Explanation {
         }
         if document.optimal && !explanation.is_optimal() {
             return Err("it is marked optimal, but its lower bound is not its length".into());
+        }
+        if document.certified && !explanation.is_certified() {
+            return Err("it is marked certified, but has no certificate of its length".into());
+        }
+        if document.cost.is_some_and(|cost| Some(cost) != explanation.cost()) {
+            return Err("its cost is not the total weight of its steps".into());
         }
         Ok(explanation)
     }

@@ -1,6 +1,7 @@
 //! Saved answers. docs/json.md describes them.
 
 mod audit;
+mod certificate;
 mod derivation;
 mod diagnosis;
 mod explanation;

@@ -61,7 +61,9 @@ fn focus(parts: &mut Parts, options: &Options, count_unary: bool) -> Focus {
 /// As [`shortest::explain`].
 pub fn explain(parts: &mut Parts, options: &Options) -> Result<Explanation, Error> {
     let options = &options.until(&options.stop());
-    if !matches!(options.method, Method::Auto | Method::Search | Method::Heuristic) {
+    // A region is chosen by counting steps, and its landmarks are none of the whole model.
+    let needs_whole = options.certify || !options.question.softness.weights.is_empty();
+    if needs_whole || !matches!(options.method, Method::Auto | Method::Search | Method::Heuristic) {
         return shortest::explain(parts, options);
     }
     let constraints = match focus(parts, options, options.question.count_unary) {

@@ -96,8 +96,8 @@ fn a_ball_holds_a_shortest_explanation() {
 fn a_ball_is_not_trusted_in_a_model_that_fails_by_itself() {
     let mut model = strip(&mut Rng::default());
     let [far, near, next] = [140, 0, 1].map(VarId);
-    model.post(Constraint::holds(Op::Lt.between(near, next))).unwrap();
-    let options = Options::new().assign(next, 0);
+    model.post(Constraint::holds(Op::Le.between(next, near))).unwrap();
+    let options = Options::new().assign(near, 0).why_not(next, 1);
     assert!(ball::relevant(&mut Parts::new(model.clone()), &options, false).is_some());
     model.post(Constraint::equal(far, 7)).unwrap();
     assert!(ball::relevant(&mut Parts::new(model), &options, false).is_none());

@@ -8,6 +8,7 @@
 //! the goal or a later step relies on.
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 use super::givens::Givens;
 use crate::answer::{Conclusion, Fact, Given, Step};
@@ -36,7 +37,7 @@ pub fn conclusion(network: &Network, variables: impl IntoIterator<Item = VarId>)
 pub fn justify(network: &mut Network, givens: &Givens, mut arcs: Vec<ArcId>) -> Option<Justified> {
     let model = network.model().clone();
     loop {
-        let mut replayed = replay(network, &arcs);
+        let (mut steps, taken) = replay(network, &arcs);
         let conclusion = conclusion(network, model.variables())?;
         let mut needed = vec![ValueSet::empty(); model.variables().len()];
         match (conclusion, network.goal) {
@@ -44,29 +45,26 @@ pub fn justify(network: &mut Network, givens: &Givens, mut arcs: Vec<ArcId>) -> 
             (_, Goal::WhyNot(variable, value)) => needed[variable.index()] = ValueSet::single(value),
             _ => {}
         }
-        find_reasons(network, &mut replayed, &mut needed);
+        find_reasons(network, &mut steps, &taken, &mut needed);
 
-        let count = replayed.len();
-        replayed.retain(|each| !each.step.needed.is_empty());
-        if replayed.len() == count {
-            let steps = replayed.into_iter().map(|each| each.step).collect();
+        let is_needed = |step: &Step| !step.needed.is_empty();
+        if steps.iter().all(is_needed) {
             return Some(Justified { givens: givens.covering(&needed), steps, conclusion });
         }
         // Without the idle steps the others may remove other values, so all is done again.
-        arcs = replayed.iter().map(|each| each.arc).collect();
+        arcs = steps.iter().zip(taken).filter(|(step, _)| is_needed(step)).map(|(_, taken)| taken.arc).collect();
     }
 }
 
-/// A step, with the means to take it again.
-struct Replayed {
-    step: Step,
+/// The means to take a step again.
+struct Taken {
     arc: ArcId,
     before: Checkpoint,
 }
 
 /// Applies the arcs up to the goal, and returns a step, as yet without a reason, for each that prunes.
-fn replay(network: &mut Network, arcs: &[ArcId]) -> Vec<Replayed> {
-    let mut replayed = Vec::with_capacity(arcs.len());
+fn replay(network: &mut Network, arcs: &[ArcId]) -> (Vec<Step>, Vec<Taken>) {
+    let (mut steps, mut taken) = (Vec::with_capacity(arcs.len()), Vec::with_capacity(arcs.len()));
     for &arc in arcs {
         let variable = network.wiring.targets(arc)[0];
         let constraint = network.wiring.constraint(arc);
@@ -78,18 +76,19 @@ fn replay(network: &mut Network, arcs: &[ArcId]) -> Vec<Replayed> {
             let removed = domain.difference(&remaining);
             let step =
                 Step { variable, constraint, removed, needed: ValueSet::empty(), remaining, because: Vec::new() };
-            replayed.push(Replayed { step, arc, before });
+            steps.push(step);
+            taken.push(Taken { arc, before });
         }
         if outcome == Outcome::Goal {
             break;
         }
     }
-    replayed
+    (steps, taken)
 }
 
 /// Undoes the steps, last first. Each gets a reason for the `needed` values that it removes, which is then needed too.
-fn find_reasons(network: &mut Network, replayed: &mut [Replayed], needed: &mut [ValueSet]) {
-    for Replayed { step, arc, before } in replayed.iter_mut().rev() {
+fn find_reasons(network: &mut Network, steps: &mut [Step], taken: &[Taken], needed: &mut [ValueSet]) {
+    for (step, Taken { arc, before }) in steps.iter_mut().zip(taken).rev() {
         network.undo(*before);
         step.needed = needed[step.variable.index()].intersection(&step.removed);
         if step.needed.is_empty() {
@@ -115,7 +114,7 @@ fn because(network: &mut Network, arc: ArcId, wanted: &ValueSet, needed: &[Value
         network.domains.set(target, wanted);
     }
     let others = (0..scope.len()).filter(|&position| !exact || scope[position] != target);
-    let mut facts = Vec::new();
+    let mut facts = SmallVec::<[_; 4]>::new();
     for position in others.sorted_by_key(|&position| !needed[scope[position].index()].is_empty()) {
         let variable = scope[position];
         let declared = wiring.model[scope[position]].domain();
@@ -136,7 +135,10 @@ fn because(network: &mut Network, arc: ArcId, wanted: &ValueSet, needed: &[Value
     }
     network.undo(start);
     facts.sort_unstable_by_key(|&(position, _)| position);
-    facts.into_iter().map(|(_, fact)| fact).collect()
+    // A list that grows starts with room for four, which a million steps cannot spare.
+    let mut because = Vec::with_capacity(facts.len());
+    because.extend(facts.into_iter().map(|(_, fact)| fact));
+    because
 }
 
 /// With the target cut down to the wanted values, an exact revise finds at once the values that would support one.

@@ -13,16 +13,22 @@ pub use self::components::Components;
 use self::dispatch::Solution;
 use self::givens::Givens;
 use self::justify::Justified;
-use self::search::Workspace;
+use self::search::{Weights, Workspace};
 use super::Parts;
+use super::subsets::revise_weights;
 use crate::answer::{Conclusion, Explanation, Status};
 use crate::engine::Grain;
+use crate::model::ConstraintId;
 use crate::{Error, Options};
+
+/// The share of the time that the search gets if its bound is to be certified.
+const SEARCH_SHARE: f64 = 0.7;
 
 /// Finds a shortest sequence of revises that reaches the goal. The answer is not yet checked.
 pub fn explain(parts: &mut Parts, options: &Options) -> Result<Explanation, Error> {
     let stop = options.stop();
     let question = &options.question;
+    let weights = revise_weights(&parts.model, question)?;
     let components = parts.components(question.count_unary);
     let mut network = parts.take_network(Grain::Variable);
     network.goal = question.goal;
@@ -30,7 +36,8 @@ pub fn explain(parts: &mut Parts, options: &Options) -> Result<Explanation, Erro
     let declared = network.checkpoint();
     let givens = Givens::apply(&mut network, &question.assumptions, !question.count_unary);
     let mut space = Workspace::new(network, options.seed);
-    let explanation = answer(&mut space, &components, &givens, options);
+    space.weights = Weights::new(&space.network.wiring, &weights, &components.constraints);
+    let explanation = answer(&mut space, &components, &givens, weights, options);
     space.network.undo(declared);
     parts.put_network(space.network);
     explanation
@@ -55,23 +62,27 @@ fn answer(
     space: &mut Workspace,
     components: &Components,
     givens: &Givens,
+    weights: Vec<(ConstraintId, u64)>,
     options: &Options,
 ) -> Result<Explanation, Error> {
     let wiring = space.network.wiring.clone();
-    let plan = dispatch::plan(&mut space.network, components, options)?;
+    let plan = dispatch::plan(&mut space.network, components, &space.weights, options)?;
     let at_once =
         wiring.contradiction.is_some() || justify::conclusion(&space.network, wiring.model.variables()).is_some();
-    let solution = if at_once {
-        Solution { arcs: Some(Vec::new()), lower_bound: 0, ..Solution::none(&plan, options) }
-    } else {
-        dispatch::solve(space, plan, options)
-    };
+    let stop = space.network.stop.clone();
+    if options.certify {
+        space.network.stop = stop.share(SEARCH_SHARE);
+    }
+    let solution = if at_once { Solution::at_once(&plan, options) } else { dispatch::solve(space, plan, options) };
+    space.network.stop = stop;
     let mut explanation = Explanation {
         model: wiring.model.clone(),
         question: options.question.clone(),
         status: if solution.gave_up.is_some() { Status::Unknown } else { Status::Consistent },
         method: solution.method,
         lower_bound: 0,
+        certificate: None,
+        weights,
         givens: Vec::new(),
         steps: Vec::new(),
         conclusion: wiring.contradiction.map(Conclusion::False),
@@ -81,6 +92,11 @@ fn answer(
     if let Some(arcs) = solution.arcs {
         explanation.status = Status::Explained;
         explanation.lower_bound = solution.lower_bound;
+        if options.certify {
+            explanation.certificate =
+                search::certify(space, &components.constraints, solution.lower_bound, solution.evidence);
+            space.restart([]);
+        }
         // If the arcs miss the goal, the answer has no conclusion and the checker refuses it.
         if explanation.conclusion.is_none()
             && let Some(Justified { givens, steps, conclusion }) = justify::justify(&mut space.network, givens, arcs)

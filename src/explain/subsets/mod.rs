@@ -20,7 +20,7 @@ use self::decide::{Core, Decider, Verdict};
 use self::encoding::Encoding;
 pub use self::problem::Problem;
 use self::record::Record;
-pub use self::selection::Selection;
+pub use self::selection::{Selection, revise_weights};
 use super::Parts;
 use super::steps::remark_on;
 use crate::Error;

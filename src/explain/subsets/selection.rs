@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::Error;
 use crate::answer::{Soft, Source};
-use crate::model::{Constraint, Model, Weight};
+use crate::model::{Constraint, ConstraintId, Model, Weight};
 use crate::question::{Question, Selector};
 
 /// What the question and the file say of each constraint, and then of each distinct assumption.
@@ -118,6 +118,31 @@ impl Selection {
         let matched = (0..self.members.len()).filter(is_match).collect_vec();
         if matched.is_empty() { refuse(no_match(model, text)) } else { Ok(matched) }
     }
+}
+
+/// The most that a revise may cost. The relaxations of the search lose their precision beyond it.
+const MAX_REVISE_WEIGHT: u64 = 1_000_000;
+
+/// The constraints, in order, to whose revises the question gives a weight other than 1. A file's own weights say what
+/// it costs to give a constraint up, which is another matter.
+pub fn revise_weights(model: &Model, question: &Question) -> Result<Vec<(ConstraintId, u64)>, Error> {
+    if question.softness.weights.is_empty() {
+        return Ok(Vec::new());
+    }
+    let count = model.constraints().len();
+    let members = model.constraints().map(Source::Constraint).collect();
+    let mut selection = Selection { members, weights: vec![1; count], is_soft: None };
+    for &(ref selector, weight) in &question.softness.weights {
+        if weight > MAX_REVISE_WEIGHT {
+            return Err(Error::Request(format!("a revise may cost at most {MAX_REVISE_WEIGHT}, not {weight}")));
+        } else if matches!(selector, Selector::Assumption(_)) || *selector == "assumptions".into() {
+            return Err(Error::Request("an assumption costs no step, so it takes no weight".into()));
+        }
+        for at in selection.matches(model, selector)? {
+            selection.weights[at] = weight;
+        }
+    }
+    Ok(model.constraints().zip(selection.weights).filter(|&(_, weight)| weight != 1).collect())
 }
 
 /// Whether a class, the note or the constraint's own id fits a pattern. The id of an XCSP3 group fits its members.

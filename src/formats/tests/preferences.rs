@@ -109,6 +109,6 @@ fn comments_label_variables() {
     let model = parse("c 1 A\nc 1 B\nc 2 clauses follow\nc 0 C\nc 9 D\nc 3 \"E F\"\np cnf 4 1\n1 0\nc\t4  G ");
     let labels = model.variables().map(|variable| model[variable].label()).collect_vec();
     assert_eq!(labels, [Some("A"), None, Some("E F"), Some("G")]);
-    assert_eq!(texts(&model), ["1"]);
+    assert_eq!(texts(&model), ["A is required"]);
     assert!(model.constraints().all(|id| model[id].wording.is_none()));
 }

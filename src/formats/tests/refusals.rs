@@ -17,7 +17,6 @@ fn constraints() {
         <circuit reifiedBy='1'>x[]</circuit> => reifiedBy on <circuit> is not supported
         <group><intension>add(%0,%1)</intension><args>x[0] 1..3</args></group> => a set can only be the second operand
         <group type='soft'><intension>%0</intension><args>1</args></group> => the attribute 'type' of <group>
-        <allEqual><list>x[]</list><except>0</except></allEqual> => <except> is not supported at this place
         <allEqual>x[0]<list>x[]</list></allEqual> => unexpected text 'x[0]'
         <allEqual><list>x[]</list><list>x[]</list></allEqual> => <list> is not supported at this place
         <intension>card(x[0])</intension> => the operator 'card' is not supported

@@ -154,7 +154,7 @@ fn propagate(network: &mut Network, strategy: &mut dyn Strategy) -> Result<Optio
 
 /// Has the checker replay a sequence, as an answer to the same question as `like`.
 fn replay(network: &mut Network, givens: &Givens, arcs: Vec<ArcId>, like: &Explanation) -> Result<(), Error> {
-    let mut explanation = Explanation { conclusion: None, ..like.clone() };
+    let mut explanation = Explanation { conclusion: None, certificate: None, ..like.clone() };
     if let Some(Justified { givens, steps, conclusion }) = justify(network, givens, arcs) {
         (explanation.givens, explanation.steps, explanation.conclusion) = (givens, steps, Some(conclusion));
     }

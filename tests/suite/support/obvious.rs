@@ -1,6 +1,7 @@
 //! Revise and the shortest explanation, straight from their definitions.
 
-use std::collections::HashSet;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet};
 
 use wipeout::{Constraint, Goal, Model, VarId};
 
@@ -31,8 +32,13 @@ pub fn revise(variable: VarId, constraint: &Constraint, domains: &Domains) -> Ve
     domains[variable.index()].iter().copied().filter(supported).collect()
 }
 
-/// The fewest revises that reach the goal, by breadth-first search over domain states.
+/// The fewest revises that reach the goal.
 pub fn shortest(model: &Model, goal: Goal, count_unary: bool) -> Option<usize> {
+    cheapest(model, goal, count_unary, &vec![1; model.constraints().len()]).map(|cost| cost as usize)
+}
+
+/// The least total weight of revises that reach the goal, by Dijkstra's algorithm over domain states.
+pub fn cheapest(model: &Model, goal: Goal, count_unary: bool, weights: &[u64]) -> Option<u64> {
     let arcs =
         || model.constraints().flat_map(|id| model[id].scope().iter().map(move |&variable| (variable, &model[id])));
     let mut start = declared(model);
@@ -52,18 +58,22 @@ pub fn shortest(model: &Model, goal: Goal, count_unary: bool) -> Option<usize> {
     if !reached(&closure) {
         return None;
     }
-    let (mut seen, mut layer) = (HashSet::from([start.clone()]), vec![start]);
-    (0..).find(|_| {
-        let found = layer.iter().any(reached);
-        for domains in std::mem::take(&mut layer).into_iter().filter(|_| !found) {
-            for (variable, constraint) in arcs() {
+    let (mut seen, mut open) = (HashSet::new(), BinaryHeap::from([(Reverse(0), start)]));
+    loop {
+        let (Reverse(cost), domains) = open.pop()?;
+        if reached(&domains) {
+            return Some(cost);
+        } else if !seen.insert(domains.clone()) {
+            continue;
+        }
+        for id in model.constraints() {
+            for &variable in model[id].scope() {
                 let mut next = domains.clone();
-                next[variable.index()] = revise(variable, constraint, &domains);
-                if seen.insert(next.clone()) {
-                    layer.push(next);
+                next[variable.index()] = revise(variable, &model[id], &domains);
+                if !seen.contains(&next) {
+                    open.push((Reverse(cost + weights[id.index()]), next));
                 }
             }
         }
-        found
-    })
+    }
 }

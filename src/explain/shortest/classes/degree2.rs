@@ -56,14 +56,12 @@ impl<'a> Links<'a> {
 /// A shortest explanation, if one is shorter than `to_beat`.
 pub fn solve(network: &mut Network, constraints: &[ConstraintId], to_beat: usize) -> Result<Option<Vec<ArcId>>, Miss> {
     let wiring = network.wiring.clone();
-    let links = Links::new(&wiring, constraints);
+    let links = &Links::new(&wiring, constraints);
     // The arcs in which a run of the present length ends, each with what the run has left of the variable before it.
-    let mut level = Vec::new();
-    for &constraint in constraints {
-        for position in 0..wiring.scope(constraint).len() {
-            level.push((wiring.arc_of(constraint, position), None));
-        }
-    }
+    let arcs_of =
+        |&id: &ConstraintId| (0..wiring.scope(id).len()).map(move |position| links.wiring.arc_of(id, position));
+    let mut level: Vec<(ArcId, Option<Box<ValueSet>>)> =
+        constraints.iter().flat_map(arcs_of).map(|arc| (arc, None)).collect();
     // What the best run so far that ends in each arc leaves, if it removes anything.
     let mut left: Vec<Option<Box<ValueSet>>> = vec![None; wiring.arcs().len()];
     // A run that ends in a unary constraint, and so is a step longer than those of the present level.
@@ -85,7 +83,7 @@ pub fn solve(network: &mut Network, constraints: &[ConstraintId], to_beat: usize
             }
             let variable = wiring.targets(arc)[0];
             let source = links.reverse(arc).map(|reverse| wiring.targets(reverse)[0]);
-            let Some(supported) = revised(network, arc, source.zip(input)) else { continue };
+            let Some(supported) = revised(network, arc, source.zip(input.map(|input| *input))) else { continue };
             let removes_asked =
                 matches!(network.goal, Goal::WhyNot(asked, value) if asked == variable && !supported.contains(value));
             if supported.is_empty() || removes_asked {
@@ -98,7 +96,7 @@ pub fn solve(network: &mut Network, constraints: &[ConstraintId], to_beat: usize
             }
             let Some(onward) = links.other_arc(variable, arc) else { continue };
             if let Some(next) = links.reverse(onward) {
-                level.push((next, Some(supported)));
+                level.push((next, Some(Box::new(supported))));
             } else if capped.is_none()
                 && revised(network, onward, Some((variable, supported))).is_some_and(|set| set.is_empty())
             {

@@ -6,6 +6,7 @@ use hashbrown::HashSet;
 
 use super::landmark::Landmark;
 use super::order::Uses;
+use super::weights::Weights;
 use crate::base::limits::{Cancel, Progress};
 use crate::engine::ArcId;
 use crate::hitting_set::Cube;
@@ -14,6 +15,7 @@ pub type Observer<'a> = &'a (dyn Fn(Progress) + Sync);
 
 pub struct Bounds<'a> {
     known: Mutex<Known>,
+    weights: Weights,
     observer: Observer<'a>,
     /// Thrown when the bounds meet.
     pub closed: Cancel,
@@ -26,7 +28,9 @@ struct Known {
     landmarks: Vec<Landmark>,
     /// The second and later uses that the landmarks name.
     repeats: HashSet<Uses>,
-    /// Where an explanation of length `lower` may yet be: these cubes, and as many as are `claimed`.
+    /// The length that is being refuted: `lower`, or with weights one halfway to `upper`.
+    target: usize,
+    /// Where an explanation within that length may yet be: these cubes, and as many as are `claimed`.
     open: Vec<Cube>,
     claimed: usize,
     /// How often that search was begun anew, which voids the claims on it.
@@ -41,7 +45,7 @@ impl Known {
     }
 }
 
-/// A part of the proof that no explanation has this length.
+/// A part of the proof that no explanation is within this length.
 pub struct Claim {
     pub length: usize,
     pub cube: Cube,
@@ -50,11 +54,13 @@ pub struct Claim {
 
 impl<'a> Bounds<'a> {
     /// Only explanations shorter than `upper` are of interest.
-    pub fn new(upper: usize, observer: Observer<'a>) -> Self {
+    pub fn new(upper: usize, weights: Weights, observer: Observer<'a>) -> Self {
         let (landmarks, repeats) = Default::default();
         let open = vec![Cube::default()];
-        let known = Known { best: None, upper, lower: 1, landmarks, repeats, open, claimed: 0, restarts: 0 };
-        Self { known: Mutex::new(known), observer, closed: Cancel::new() }
+        let lower = weights.least;
+        let known =
+            Known { best: None, upper, lower, target: lower, landmarks, repeats, open, claimed: 0, restarts: 0 };
+        Self { known: Mutex::new(known), weights, observer, closed: Cancel::new() }
     }
 
     fn known(&self) -> MutexGuard<'_, Known> {
@@ -72,8 +78,12 @@ impl<'a> Bounds<'a> {
     /// Takes a sequence that reaches the goal.
     pub fn offer(&self, steps: &[ArcId]) {
         let mut known = self.known();
-        if steps.len() < known.upper {
-            known.upper = steps.len();
+        let length = self.weights.total(steps);
+        if length < known.upper {
+            known.upper = length;
+            if known.target >= length {
+                self.aim(&mut known);
+            }
             known.best = Some(steps.to_vec());
             self.publish(&known);
         }
@@ -84,9 +94,20 @@ impl<'a> Bounds<'a> {
         let mut known = self.known();
         if lower.min(known.upper) > known.lower {
             known.lower = lower.min(known.upper);
-            known.restart();
+            self.aim(&mut known);
             self.publish(&known);
         }
+    }
+
+    /// With weights, one proof for each unit of cost would be too many.
+    fn aim(&self, known: &mut Known) {
+        let halfway = known.upper.saturating_sub(known.lower + 1) / 2;
+        known.target = known.lower + if self.weights.is_unit() || known.upper == usize::MAX { 0 } else { halfway };
+        known.restart();
+    }
+
+    pub fn target(&self) -> usize {
+        self.known().target
     }
 
     /// Work that no other thread has. The caller must [`Self::settle`] it.
@@ -94,7 +115,7 @@ impl<'a> Bounds<'a> {
         let mut known = self.known();
         let cube = known.open.pop()?;
         known.claimed += 1;
-        Some(Claim { length: known.lower, cube, restarts: known.restarts })
+        Some(Claim { length: known.target, cube, restarts: known.restarts })
     }
 
     /// Replaces a claimed cube by the parts of it that are still `open`.
@@ -132,6 +153,10 @@ impl<'a> Bounds<'a> {
         self.known().landmarks[first..].to_vec()
     }
 
+    pub fn take_landmarks(&self) -> Vec<Landmark> {
+        std::mem::take(&mut self.known().landmarks)
+    }
+
     pub fn take_best(&self) -> Option<Vec<ArcId>> {
         self.known().best.take()
     }
@@ -149,7 +174,7 @@ mod tests {
 
     #[test]
     fn the_bound_rises_when_the_last_cube_is_refuted_unless_a_repeat_is_new() {
-        let bounds = Bounds::new(9, &|_| {});
+        let bounds = Bounds::new(9, Weights::unit(), &|_| {});
         let twice = Uses { arc: ArcId(0), count: 2 };
         for (landmark, lower) in [(Uses { count: 1, ..twice }, 2), (twice, 2), (twice, 3)] {
             let ([first, second], before) = (halves(&bounds), bounds.lower());

@@ -39,7 +39,6 @@ pub fn prove(
     threads: usize,
     patience: u64,
 ) -> Result<(), Stopped> {
-    space.gate.last_is_free = start.iter().any(|&arc| space.network.wiring.is_wide(arc));
     let mut crew = Crew { improver: Improver::new(start), prover: Prover::new(space), forward, patience };
     if threads == 1 {
         return crew.work(space, bounds, u64::MAX);

@@ -33,8 +33,7 @@ pub fn propagate(
     space: &mut Workspace,
     bundles: impl IntoIterator<Item = BundleId>,
 ) -> Result<(Vec<ArcId>, usize), Miss> {
-    space.restart([]);
-    space.sources = bundles.into_iter().collect();
+    find_openings(space, bundles)?;
     let mut run = Run { rounds: 0, forgotten: 0 };
     let reached = run.until_fixpoint(space);
     space.network.undo(space.root);
@@ -49,6 +48,15 @@ pub fn propagate(
     }
 }
 
+/// Returns to the root, and notes which of these bundles prune there.
+pub fn find_openings(space: &mut Workspace, bundles: impl IntoIterator<Item = BundleId>) -> Result<(), Stopped> {
+    space.restart([]);
+    space.sources = bundles.into_iter().collect();
+    space.openings = space.frontier(None)?;
+    space.sources = space.openings.iter().flat_map(|&arc| space.network.wiring.bundles_of(arc)).dedup().collect();
+    Ok(())
+}
+
 struct Run {
     rounds: usize,
     /// Revises dropped from the trace to bound its memory.
@@ -57,10 +65,8 @@ struct Run {
 
 impl Run {
     fn until_fixpoint(&mut self, space: &mut Workspace) -> Result<bool, Stopped> {
-        let mut arcs = space.frontier(None)?;
+        let mut arcs = space.openings.clone();
         let wiring = space.network.wiring.clone();
-        space.sources = arcs.iter().flat_map(|&arc| wiring.bundles_of(arc)).dedup().collect();
-        space.openings.clone_from(&arcs);
         if let Some(arc) = space.single_step()? {
             arcs = vec![arc];
         }

@@ -14,6 +14,7 @@ use itertools::Itertools;
 
 use super::Bounds;
 use super::dominance::Dominance;
+use super::weights::Weights;
 use super::workspace::Workspace;
 use crate::base::limits::Stopped;
 use crate::engine::{ArcId, Network, Outcome, State};
@@ -26,6 +27,7 @@ const MAX_BYTES: usize = 96 << 20;
 
 struct Node {
     state: State,
+    /// The weight of the steps that lead to it.
     depth: usize,
     parent: Option<(usize, ArcId)>,
 }
@@ -43,6 +45,7 @@ struct Open {
 
 pub struct Forward {
     arcs: Vec<ArcId>,
+    weights: Weights,
     variables: Vec<VarId>,
     nodes: Vec<Node>,
     open: BinaryHeap<Reverse<Open>>,
@@ -54,12 +57,13 @@ pub struct Forward {
 }
 
 impl Forward {
-    /// `None` if the constraints have too many arcs. The workspace is at its root.
+    /// `None` if the constraints have too many arcs, or one that costs nothing. The workspace is at its root.
     pub fn new(space: &Workspace, constraints: &[ConstraintId]) -> Option<Self> {
         let wiring = &space.network.wiring;
         let arcs = constraints.iter().flat_map(|&id| (0..wiring.scope(id).len()).map(move |at| wiring.arc_of(id, at)));
         let arcs = arcs.dedup().take(MAX_ARCS + 1).collect_vec();
-        (arcs.len() <= MAX_ARCS).then(|| Self {
+        (arcs.len() <= MAX_ARCS && space.weights.least > 0).then(|| Self {
+            weights: space.weights.clone(),
             variables: arcs.iter().flat_map(|&arc| wiring.targets(arc)).copied().unique().collect(),
             arcs,
             nodes: vec![Node { state: space.network.domains.state().clone(), depth: 0, parent: None }],
@@ -130,7 +134,7 @@ impl Forward {
 
     /// Opens a node for the current domains, which it changes, unless they are known, dominated or cannot beat `upper`.
     fn add_child(&mut self, network: &mut Network, parent: usize, arc: ArcId, upper: usize) -> Result<(), Stopped> {
-        let depth = self.nodes[parent].depth + 1;
+        let depth = self.nodes[parent].depth + self.weights.of(arc);
         if self.depths.get(network.domains.state()).is_some_and(|&earlier| earlier <= depth) {
             return Ok(());
         }
@@ -141,9 +145,14 @@ impl Forward {
             return Ok(());
         }
         let size = self.variables.iter().map(|&variable| network.domains.len(variable)).fold(0, u64::saturating_add);
-        let most_rounds = upper.saturating_sub(depth + 1);
+        let most_rounds = upper.saturating_sub(depth + 1) / self.weights.least;
         if let Some(rounds) = self.rounds(network, most_rounds)? {
-            self.open.push(Reverse(Open { estimate: depth + rounds, depth, size, node: self.nodes.len() }));
+            self.open.push(Reverse(Open {
+                estimate: depth + rounds * self.weights.least,
+                depth,
+                size,
+                node: self.nodes.len(),
+            }));
             self.nodes.push(Node { state, depth, parent: Some((parent, arc)) });
         }
         Ok(())

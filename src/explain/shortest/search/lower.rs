@@ -23,7 +23,9 @@ use itertools::Itertools;
 use super::Bounds;
 use super::landmark::{self, Landmark, Test};
 use super::order::Uses;
+use super::weights::Weights;
 use super::workspace::Workspace;
+use crate::base::cover_proof::Move;
 use crate::base::limits::{Stop, Stopped};
 use crate::engine::ArcId;
 use crate::hitting_set::{Branching, Element, Explored, LocalSearch};
@@ -54,6 +56,7 @@ struct Spent {
 pub struct Prover {
     exact: Branching,
     local: LocalSearch,
+    weights: Weights,
     /// An element is one use of an arc, and requires the use before it. Each has its number of landmarks, and all
     /// threads list them in the same order.
     elements: IndexMap<Uses, usize, DefaultHashBuilder>,
@@ -75,6 +78,7 @@ impl Prover {
         Self {
             exact: Branching::default(),
             local: LocalSearch::new(space.rng.u64(..)),
+            weights: space.weights.clone(),
             elements: IndexMap::default(),
             imported: 0,
             uncounted: usize::from(space.gate.last_is_free),
@@ -101,7 +105,7 @@ impl Prover {
         let mut found = self.search_locally(least, most);
 
         // While there are hitting sets to cut from, the exact search gets no more work than cutting does.
-        let bound_may_rise = least < self.size;
+        let bound_may_rise = bounds.target() - self.uncounted < self.size;
         let exact_is_due = self.spent.solving <= self.spent.cutting;
         if !found || (bound_may_rise && exact_is_due) {
             found |= self.search_exactly(bounds, &space.network.stop);
@@ -109,6 +113,28 @@ impl Prover {
         space.network.work += self.solver_work() - work_before;
 
         if found { self.test_hitting_set(space, bounds) } else { Ok(()) }
+    }
+
+    /// As [`Self::step`], where only the best explanation's length is of interest. Once no hitting set is shorter, it
+    /// returns the elements and a proof of that, whose rows are the shared landmarks.
+    pub fn refute(
+        &mut self,
+        space: &mut Workspace,
+        bounds: &Bounds<'_>,
+    ) -> Result<Option<(Vec<Uses>, Vec<Move>)>, Stopped> {
+        space.network.stop.poll()?;
+        self.import_landmarks(bounds);
+        let most = bounds.upper() - 1 - self.uncounted;
+        if !self.search_locally(0, most) {
+            let work_before = self.solver_work();
+            let Explored { found, proof, .. } = self.exact.refute(most as u64, &space.network.stop);
+            self.spent.solving += self.solver_work() - work_before;
+            if let Some(proof) = proof {
+                return Ok(Some((self.elements.keys().copied().collect(), proof)));
+            }
+            self.local.restart_from(&found.ok_or(Stopped)?);
+        }
+        self.test_hitting_set(space, bounds).map(|()| None)
     }
 
     /// Whether the local search finds a hitting set of `least` to `most` elements. It starts at the size that last had
@@ -119,7 +145,7 @@ impl Prover {
             if self.size == most {
                 return false;
             }
-            self.size += 1;
+            self.size += if self.weights.is_unit() { 1 } else { (most - self.size).div_ceil(4) };
         }
         true
     }
@@ -134,7 +160,8 @@ impl Prover {
 
         let size = claim.length - self.uncounted;
         let turn = (self.spent.solving / 8).clamp(*TURN.start(), *TURN.end());
-        let Explored { found, open } = self.exact.explore(&claim.cube, size as u64, turn * ENTRIES_PER_REVISE, stop);
+        let Explored { found, open, .. } =
+            self.exact.explore(&claim.cube, size as u64, turn * ENTRIES_PER_REVISE, stop);
         // The bound rises once no cube is left open or claimed.
         bounds.settle(claim, open);
         self.spent.solving += self.solver_work() - work_before;
@@ -226,8 +253,8 @@ impl Prover {
             return known as Element;
         }
         let earlier_use = (uses.count > 1).then(|| self.element(Uses { count: uses.count - 1, ..uses }));
-        self.local.add_element(earlier_use);
-        self.exact.add_element(1, earlier_use);
+        self.local.add_element(self.weights.of(uses.arc), earlier_use);
+        self.exact.add_element(self.weights.of(uses.arc) as u64, earlier_use);
         let (new, _) = self.elements.insert_full(uses, 0);
         new as Element
     }

@@ -4,22 +4,27 @@
 //! and Thiébaux, ICAPS 2012; Haslum, IJCAI 2013). It needs nothing of a revise but that it is monotone.
 
 mod bounds;
+mod certify;
 mod crew;
 mod dominance;
 mod first;
 mod forward;
 mod gate;
 mod landmark;
+mod layers;
 mod lower;
 mod order;
 pub(crate) mod sequence;
 mod upper;
+mod weights;
 mod workspace;
 
 use self::bounds::Bounds;
 pub use self::bounds::Observer;
+pub use self::certify::{Evidence, certify};
 pub use self::first::{Miss, longest_trace, slow_cycle};
 use self::forward::Forward;
+pub use self::weights::Weights;
 pub use self::workspace::Workspace;
 use crate::engine::ArcId;
 use crate::model::ConstraintId;
@@ -47,6 +52,7 @@ pub struct Found {
     pub steps: Option<Vec<ArcId>>,
     /// No explanation is shorter than this, which is at most the length to beat.
     pub lower_bound: usize,
+    pub evidence: Evidence,
 }
 
 /// Searches the components that these constraints make up, for an explanation shorter than `to_beat`.
@@ -59,14 +65,16 @@ pub fn search(
 ) -> Result<Found, Miss> {
     let wiring = space.network.wiring.clone();
     let (trace, rounds) = first::propagate(space, constraints.iter().flat_map(|&id| wiring.bundles_in(id)))?;
-    if rounds >= to_beat {
-        return Ok(Found { steps: None, lower_bound: to_beat });
+    let floor = rounds * space.weights.least;
+    if floor >= to_beat {
+        return Ok(Found { steps: None, lower_bound: to_beat, evidence: Evidence::default() });
     }
     space.network.remember();
-    let bounds = Bounds::new(to_beat, observer);
+    let bounds = Bounds::new(to_beat, space.weights.clone(), observer);
     let start = sequence::minimise(&mut space.network, trace);
     bounds.offer(&start);
-    bounds.raise(rounds);
+    bounds.raise(floor);
+    space.gate.last_is_free = space.weights.is_unit() && start.iter().any(|&arc| wiring.is_wide(arc));
 
     let inner = space.network.stop.or_on(&bounds.closed);
     let outer = std::mem::replace(&mut space.network.stop, inner);
@@ -82,5 +90,6 @@ pub fn search(
     }
     space.network.stop = outer;
     space.restart([]);
-    Ok(Found { lower_bound: bounds.lower(), steps: bounds.take_best() })
+    let evidence = Evidence { landmarks: bounds.take_landmarks(), last_is_free: space.gate.last_is_free };
+    Ok(Found { lower_bound: bounds.lower(), steps: bounds.take_best(), evidence })
 }

@@ -22,7 +22,8 @@ pub fn improve_until_stalled(space: &mut Workspace, bounds: &Bounds<'_>, start: 
     let mut improver = Improver::new(start);
     let mut stalled = 0;
     let mut improved_at = space.network.work;
-    while stalled < 200 + 20 * bounds.upper() && space.network.work - improved_at < PATIENCE {
+    while stalled < 200 + 20 * improver.current.len().min(bounds.upper()) && space.network.work - improved_at < PATIENCE
+    {
         let before = bounds.upper();
         improver.step(space, bounds)?;
         if bounds.upper() < before {
@@ -62,10 +63,11 @@ impl Improver {
         self.stalled += 1;
         let Some(found) = rebuild(space, &kept, banned)? else { return Ok(()) };
         bounds.offer(&found);
-        if restart || found.len() < length {
+        let [cost, before] = [&found, &self.current].map(|arcs| space.weights.total(arcs));
+        if restart || cost < before {
             self.stalled = 0;
         }
-        if restart || found.len() <= length {
+        if restart || cost <= before {
             self.current = found;
         }
         Ok(())

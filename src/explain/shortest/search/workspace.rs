@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::gate::Gate;
+use super::weights::Weights;
 use crate::base::limits::Stopped;
 use crate::engine::{Agenda, ArcId, BundleId, Checkpoint, Network, Outcome};
 
@@ -47,6 +48,7 @@ impl ArcSet {
 #[derive(Clone)]
 pub struct Workspace {
     pub network: Network,
+    pub weights: Weights,
     pub rng: Rng,
     /// The domains after the givens.
     pub root: Checkpoint,
@@ -66,6 +68,7 @@ pub struct Workspace {
 impl Workspace {
     pub fn new(network: Network, seed: u64) -> Self {
         Self {
+            weights: Weights::unit(),
             rng: Rng::with_seed(seed),
             root: network.checkpoint(),
             sources: Vec::new(),

@@ -4,7 +4,8 @@
 //! A step is some *reasons* (constraints and known facts) that contradict the *denial* of a new fact. An unsatisfiable
 //! subset cannot lie within a satisfiable one, so it has a member of each satisfiable subset's complement. The search
 //! takes a cheapest set that hits all the complements known so far. If that is unsatisfiable, it is the answer. If not,
-//! it is grown to a large satisfiable subset, whose complement rules it out.
+//! it is grown to a large satisfiable subset, whose complement rules it out. The [`descent`] does that without
+//! restarts, and this takes over where it gives up.
 //!
 //! Invariant: every unsatisfiable subset hits all the complements, so none is cheaper than their cheapest hitting set.
 
@@ -13,6 +14,7 @@ use std::cmp::Reverse;
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
+use super::descent;
 use super::round::Round;
 use crate::base::limits::{Stop, Stopped};
 use crate::base::sat::Lit;
@@ -30,16 +32,16 @@ pub struct Cheapest<'a> {
     pub oracle: &'a mut Oracle,
     pub items: Vec<Item>,
     /// Sets of items that are satisfiable together, and so stay for every later literal and step.
-    satisfiable: Vec<FixedBitSet>,
+    pub satisfiable: Vec<FixedBitSet>,
     best_step: BestStep,
     grow: Grow,
-    stop: Stop,
+    pub stop: Stop,
 }
 
 /// The cheapest unsatisfiable subset so far. A later one has to cost less than `cost`.
-struct Incumbent {
-    subset: Option<Vec<usize>>,
-    cost: u64,
+pub struct Incumbent {
+    pub subset: Option<Vec<usize>>,
+    pub cost: u64,
 }
 
 impl<'a> Cheapest<'a> {
@@ -66,7 +68,8 @@ impl<'a> Cheapest<'a> {
     pub fn best_step(&mut self, reasons: &[usize], denials: &[usize]) -> Result<(Vec<usize>, u64), Stopped> {
         let denials_per_round = if self.best_step == BestStep::PerLiteral { 1 } else { denials.len().max(1) };
         let mut best = Incumbent { subset: None, cost: u64::MAX };
-        for group in denials.chunks(denials_per_round) {
+        let is_solved = self.best_step == BestStep::Constrained && descent::improve(self, &mut best, reasons, denials)?;
+        for group in denials.chunks(denials_per_round).filter(|_| !is_solved) {
             self.improve(&mut best, reasons, group)?;
         }
         let mut used = best.subset.unwrap_or_else(|| reasons.to_vec());
@@ -129,6 +132,12 @@ impl<'a> Cheapest<'a> {
         round.exclude(&satisfiable);
         self.satisfiable.push(satisfiable);
         Ok(is_cheaper)
+    }
+
+    /// Whether a subset is satisfiable. If so, a superset of it joins those that are known.
+    pub fn rules_out(&mut self, subset: &[usize], reasons: &[usize]) -> Result<bool, Stopped> {
+        let grown = self.grown(subset, reasons)?;
+        Ok(grown.map(|satisfiable| self.satisfiable.push(satisfiable)).is_some())
     }
 
     /// All the items that hold in some model of the subset, if it has one.

@@ -2,6 +2,7 @@
 //! JAIR 2023): each is the cheapest that derives anything new, and derives all that its reasons imply.
 
 mod cheapest;
+mod descent;
 mod round;
 
 use itertools::Itertools;
