@@ -59,6 +59,7 @@ fn main() {
         let proved = outcomes.iter().filter(|outcome| outcome.bounds.is_some_and(|(length, lower)| length == lower));
         curves.push((*name, proved.map(|outcome| outcome.run.seconds).sorted_by(f64::total_cmp).collect()));
     }
+    certify(&sets[1].1, &arguments);
     if let Some(path) = &arguments.plot {
         let cases = sets.iter().map(|(_, cases)| cases.len()).max().unwrap_or(0);
         std::fs::write(path, plot::svg(&curves, cases)).expect("the plot can be written");
@@ -94,15 +95,47 @@ fn read(file: &Path) -> Model {
     Model::read(file).expect("the model can be read")
 }
 
-fn run(case: &Case, arguments: &Arguments) -> Outcome {
-    let (answer, file) = (tempfile::NamedTempFile::new().expect("a scratch file"), case.file.display().to_string());
-    let Arguments { time_limit, threads, .. } = arguments;
+fn flags(case: &Case, Arguments { time_limit, threads, .. }: &Arguments) -> Vec<String> {
+    let file = case.file.display().to_string();
     let flags = ["explain", &file, "--format", "json", "--time-limit", time_limit, "--threads", threads];
     let assumptions = case.assumptions.split_whitespace().flat_map(|assumption| ["--assume", assumption]);
-    let run = support::wipeout(&flags.into_iter().chain(assumptions).map(String::from).collect_vec(), answer.path());
+    flags.into_iter().chain(assumptions).map(String::from).collect()
+}
+
+fn run(case: &Case, arguments: &Arguments) -> Outcome {
+    let answer = tempfile::NamedTempFile::new().expect("a scratch file");
+    let run = support::wipeout(&flags(case, arguments), answer.path());
     let [length, lower] = ["length", "lower_bound"].map(|name| support::field(answer.path(), name));
     println!("{}\t{length}\t{lower}\t{:.4}\t{:.0}\t{}", case.name, run.seconds, run.megabytes, case.assumptions);
     Outcome { run, bounds: length.as_u64().zip(lower.as_u64()), reference: case.reference }
+}
+
+/// Certifies each case, and has `check` verify that in a process of its own.
+fn certify(cases: &[Case], arguments: &Arguments) {
+    println!("\ncase\tseconds\twith --certify\tcheck\tmegabytes of answer");
+    let [answer, verdict] = [(); 2].map(|()| tempfile::NamedTempFile::new().expect("a scratch file"));
+    let (mut quick, mut ratios) = (0, Vec::new());
+    for case in cases {
+        let certifying = support::wipeout(&[flags(case, arguments), vec!["--certify".into()]].concat(), answer.path());
+        if support::field(answer.path(), "certified") != true {
+            continue;
+        }
+        let [model, saved] = [&case.file, answer.path()].map(|path| path.display().to_string());
+        let check = support::wipeout(&["check".into(), "--require-optimal".into(), model, saved], verdict.path());
+        assert!(std::fs::read_to_string(&verdict).is_ok_and(|text| text.starts_with("Valid")), "{}", case.name);
+        let size = answer.path().metadata().map_or(0.0, |file| file.len() as f64 / 1e6);
+        let plain = support::wipeout(&flags(case, arguments), answer.path());
+        println!("{}\t{:.4}\t{:.4}\t{:.4}\t{size:.2}", case.name, plain.seconds, certifying.seconds, check.seconds);
+        quick += usize::from(check.seconds < 1.0);
+        ratios.push(certifying.seconds / plain.seconds);
+    }
+    ratios.sort_by(f64::total_cmp);
+    let doubled = ratios.iter().filter(|&&ratio| ratio > 2.0).count();
+    println!("{} certified, of which {quick} are checked in under a second", ratios.len());
+    println!(
+        "with its check, certifying takes a median {:.2} times as long; over twice in {doubled}",
+        ratios[ratios.len() / 2]
+    );
 }
 
 /// One run of each case finds the longest wait for a first explanation, and criterion then samples that case.

@@ -1,5 +1,6 @@
 """Reads DIMACS CNF."""
 
+import lzma
 from pathlib import Path
 
 import numpy as np
@@ -7,15 +8,18 @@ import numpy as np
 from network import Network, Refused, integer
 
 
+def content(path: Path) -> bytes:
+    return lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
+
+
 def is_cnf(path: Path) -> bool:
-    with path.open("rb") as lines:
-        first = next((line for line in lines if line.strip() and not line.startswith(b"c")), b"")
+    first = next((line for line in content(path).splitlines() if line.strip() and not line.startswith(b"c")), b"")
     return first.split()[:2] == [b"p", b"cnf"]
 
 
 def read_clauses(path: Path) -> tuple[int, list[list[int]]]:
     """The number of variables, and the clauses without tautologies or repeated literals."""
-    lines = path.read_text(encoding="latin-1").split("\n")
+    lines = content(path).decode("latin-1").split("\n")
     words = [word for line in lines if not line.startswith("c") for word in line.split()]
     if words[:2] != ["p", "cnf"] or len(words) < 4:
         raise Refused("no DIMACS header")

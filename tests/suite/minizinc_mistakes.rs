@@ -48,6 +48,8 @@ fn what_the_compiler_finds_false_is_explained_with_its_values() {
             constraint forall(i in 1..3)(room[i] = wish[i]);";
         ask(value, &["explain"])
             .says(0, "room[2] = wish[2]: for i = 2 the value 7 lies outside room[2]'s 1..5 (m.mzn:2)");
+        let within = "array[1..3] of var 1..9: y;\nconstraint symmetry_breaking_constraint(y[1] > 1 /\\\n y[2] = max(i in 1..3)(y[i+1]));";
+        ask(within, &["why"]).says(0, "in line 3, for i = 3, array access out of bounds");
         ask("int: n = 3; var 1..3: x;\nconstraint n > 4;", &["why"]).says(0, "n > 4: it is false with n = 3 (m.mzn:2)");
     });
 }
@@ -117,6 +119,12 @@ fn records_and_tuples_name_their_fields() {
         for value in ["r.size = 1", "r.day = Tue", "t[Tue].1 = 2", "t[Mon].2[1] = 3"] {
             ran.says(1, value);
         }
+    });
+    with_compilers((2, 7), |ask| {
+        let model = "type P = record(0..1: low, 2..3: high); array[1..2] of var P: p;\n\
+            constraint p[2].low = 1; constraint p[2].high < p[2].low + 2;";
+        ask(model, &["why", "--why-not", "p[2].high=3"]).says(0, "p[2].high < p[2].low + 2 (m.mzn:2)");
+        ask(model, &["why"]).says(1, "p[2].high = 2");
     });
     with_compilers((2, 10), |ask| {
         ask("array[1..2] of array[1..2] of var 1..2: a; constraint a[2][1] > 1;", &["why"]).says(1, "a[2][1] = 2");

@@ -49,7 +49,9 @@ fn each_reply_is_its_commands_json_with_the_id() {
         wipeout::check(&Answer::from_json(&model, "reply", &reply.to_string()).unwrap()).unwrap();
         assert_eq!(reply.as_object_mut().unwrap().remove("id"), Some(json!([7, "a\n"])));
         let flags = ["--assume", "Carbon", "--assume", "Child seat=1", "--threads", "1", "--format", "json"];
-        assert_eq!(reply, Folder::new().run(&[&[command, BIKE], &flags[..]].concat()).json(0));
+        let alone = Folder::new().run(&[&[command, BIKE], &flags[..]].concat()).json(0);
+        // Which solution a repair has depends on what was asked before.
+        assert!(reply == alone || (command == "repair" && reply["repairs"][0]["cost"] == alone["repairs"][0]["cost"]));
     }
     let domains = &server.ask(json!({"command": "domains", "assume": "Motor"}))["domains"];
     assert_eq!(

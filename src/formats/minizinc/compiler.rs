@@ -12,6 +12,7 @@ use super::outline::{self, Item};
 use super::process::{self, PROGRAM, Ran};
 use super::request::Types;
 use super::sources::{Source, Sources};
+use super::structures::{self, Assignments};
 use crate::Error;
 use crate::base::input;
 use crate::base::limits::Stop;
@@ -44,6 +45,8 @@ pub struct Compiler {
     /// The copies of the modeller's files, in their order.
     copies: Vec<PathBuf>,
     request: Vec<String>,
+    /// What follows the request, and is never dropped.
+    assignments: String,
     stop: Stop,
     pub sources: Sources,
 }
@@ -66,6 +69,7 @@ impl Compiler {
             search_path,
             copies: Vec::new(),
             request: Vec::new(),
+            assignments: String::new(),
             stop: stop.clone(),
             sources,
         };
@@ -95,7 +99,32 @@ impl Compiler {
         let types = Types::read(&ran.stdout);
         let items: Vec<&Item> = self.models().flat_map(|file| self.sources.file(file).items()).collect();
         self.request = types.request(&items);
+        self.separate_fields()?;
         Ok(types)
+    }
+
+    fn separate_fields(&mut self) -> Result<(), Error> {
+        let sources = self.models().map(|file| self.sources.file(file));
+        let items = sources
+            .flat_map(|source| source.items().iter().map(|item| (item, source.text.as_str())))
+            .collect::<Vec<_>>();
+        let Assignments { lines, has_local } = structures::assignments(&items);
+        if (lines.is_empty() && !has_local) || self.version()? >= (2, 9) {
+            return Ok(());
+        } else if has_local {
+            let cause = "a record or a tuple in a `let` with variables needs MiniZinc 2.9 or later";
+            return Err(Error::input(self.sources.main_name(), None, cause));
+        }
+        self.assignments = lines.join(" ");
+        Ok(())
+    }
+
+    /// Its first two numbers.
+    fn version(&self) -> Result<(u32, u32), Error> {
+        let banner = process::run(Command::new(PROGRAM).arg("--version"), self.sources.main_name(), &self.stop)?.stdout;
+        let version = banner.split_once("version ").map_or("", |(_, version)| version);
+        let mut numbers = version.split('.').map(|number| number.parse().unwrap_or(0));
+        Ok((numbers.next().unwrap_or(0), numbers.next().unwrap_or(0)))
     }
 
     /// The numbers of the given files that are not data.
@@ -132,7 +161,7 @@ impl Compiler {
         ];
         let mut retries = 0;
         let ran = loop {
-            self.write(REQUEST, &self.request.join("\n"))?;
+            self.write(REQUEST, &format!("{}\n\n{}", self.request.join("\n"), self.assignments))?;
             let ran = self.run(&flags)?;
             // A name is not worth a refusal, as where an included file has a parameter that is only for output.
             let refused = all_messages(&ran).filter(Message::is_error).find_map(|error| error.line_in(REQUEST));

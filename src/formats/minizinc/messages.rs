@@ -70,6 +70,15 @@ impl Message {
         if indices.is_empty() { text } else { format!("{text}, with {indices}") }
     }
 
+    /// Why a value is undefined and for which loop indices, if it warns of that.
+    pub fn undefined_value(&self) -> Option<String> {
+        let cause = self.cause();
+        let (_, cause) = cause.split_once("becomes false in Boolean context (")?;
+        let indices = self.stack.iter().filter(|frame| frame.is_comp_iter).map(|frame| &frame.description).join(", ");
+        let occasion = if indices.is_empty() { indices } else { format!("for {indices}, ") };
+        Some(occasion + cause.strip_suffix(')').unwrap_or(cause))
+    }
+
     /// The message alone, on one line.
     pub fn cause(&self) -> String {
         self.message.split_whitespace().join(" ")

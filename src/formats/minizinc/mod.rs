@@ -13,6 +13,7 @@ mod rebuild;
 mod request;
 mod sources;
 mod statements;
+mod structures;
 mod trail;
 mod wording;
 
@@ -73,7 +74,10 @@ fn false_constraint(failure: &Failure, writer: &Writer<'_>, sources: &Sources, m
     let span = failure.statement.span();
     let words = writer.words(&failure.statement, sources, model);
     let data = words.iter().flat_map(|words| words.data()).join(", ");
-    let cause = words.as_ref().and_then(|words| writer.cause(words, model)).or(failure.remark.clone());
+    let cause = words
+        .as_ref()
+        .and_then(|words| writer.cause(words, failure.undefined.as_ref(), model))
+        .or(failure.remark.clone());
     let cause = cause.unwrap_or_else(|| match data.is_empty() {
         true => "the MiniZinc compiler finds it false".into(),
         false => format!("it is false with {data}"),

@@ -5,6 +5,7 @@
 //! others: it is compiled by itself, and joins the rest in one model, where the search finds who is to blame.
 
 use super::compiler::{Compiler, Flat};
+use super::sources::{Sources, Span};
 use super::trail::Trail;
 use crate::Error;
 
@@ -30,6 +31,8 @@ pub struct Failure {
     pub statement: Trail,
     /// What the compiler said, if that is more than that it fails.
     pub remark: Option<String>,
+    /// What it said of an undefined value in the same item, with the place. That is most often the cause.
+    pub undefined: Option<String>,
 }
 
 pub fn make(compiler: &mut Compiler) -> Result<Plan, Error> {
@@ -79,5 +82,12 @@ fn failure_in(flat: &Flat, compiler: &mut Compiler) -> Option<Failure> {
     let remark = others.rfind(|other| other.statement(&mut compiler.sources) == statement).map(|other| other.cause());
     let detail = message.cause().split_once("detected: ").map(|(_, detail)| detail.to_owned());
     let detail = detail.filter(|detail| detail != "expression evaluated to false");
-    Some(Failure { statement, remark: remark.or(detail) })
+    let sources = &mut compiler.sources;
+    let item = |sources: &Sources, span: Span| sources.item_at(span).map(|item| (span.file, item.range.start));
+    let own_item = statement.root().and_then(|root| item(sources, root));
+    let undefined = flat.warnings.iter().rev().find_map(|warning| {
+        let span = warning.span(sources).filter(|&span| own_item.is_some() && item(sources, span) == own_item)?;
+        warning.undefined_value().map(|cause| format!("in line {}, {cause}", span.start.0))
+    });
+    Some(Failure { statement, remark: remark.or(detail), undefined })
 }

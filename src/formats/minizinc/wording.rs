@@ -98,8 +98,8 @@ impl<'a> Writer<'a> {
         Some(Words { text, bindings, uses, equated })
     }
 
-    /// Why the compiler finds a statement false, as far as the data and the domains show it.
-    pub fn cause(&self, words: &Words, model: &Model) -> Option<String> {
+    /// Why the compiler finds a statement false, as far as the data, an `undefined` value and the domains show it.
+    pub fn cause(&self, words: &Words, undefined: Option<&String>, model: &Model) -> Option<String> {
         let variables = words.uses.variables.iter().filter_map(|&at| self.terms[at].as_variable()).collect_vec();
         let domain = |id| {
             let variable: &crate::Variable = &model[id];
@@ -116,6 +116,7 @@ impl<'a> Writer<'a> {
                 model[only].shown(),
                 domain(only)
             )),
+            _ if undefined.is_some() => undefined.cloned(),
             (_, [], _) => None,
             _ => {
                 let domains =

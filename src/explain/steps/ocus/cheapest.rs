@@ -155,22 +155,36 @@ impl<'a> Cheapest<'a> {
         Ok(Some(match self.grow {
             Grow::None => subset.iter().copied().collect(),
             Grow::Model => model,
-            Grow::Greedy => self.maximal(subset, model, &cheapest_first)?,
+            Grow::Greedy => self.maximal(subset, &cheapest_first)?,
             Grow::Maxsat => self.largest(subset, &cheapest_first)?,
         }))
     }
 
-    /// A model of `subset` and of each reason in turn that can still be added.
-    fn maximal(&mut self, subset: &[usize], mut model: FixedBitSet, reasons: &[usize]) -> Result<FixedBitSet, Stopped> {
-        let mut kept = subset.to_vec();
-        for &reason in reasons {
-            kept.push(reason);
-            if model.contains(reason) {
-                continue;
+    /// A model of `subset` and of a maximal set of the reasons, the first preferred. Most fit, so it starts from all, and
+    /// drops the last of each core. One comes back only if that core has lost another member since.
+    fn maximal(&mut self, subset: &[usize], reasons: &[usize]) -> Result<FixedBitSet, Stopped> {
+        let mut kept =
+            subset.iter().chain(reasons.iter().filter(|reason| !subset.contains(reason))).copied().collect_vec();
+        let mut dropped = Vec::new();
+        let mut model = loop {
+            if let Some(model) = self.solve(&kept)? {
+                break model;
             }
-            match self.solve(&kept)? {
-                Some(larger) => model = larger,
-                None => _ = kept.pop(),
+            let mut core = kept[subset.len()..].to_vec();
+            core.retain(|&reason| self.oracle.sat().failed(self.items[reason].lit));
+            let last = core.pop().expect("the subset alone is satisfiable");
+            kept.retain(|&reason| reason != last);
+            dropped.push((last, core));
+        };
+        for (reason, core) in dropped {
+            if model.contains(reason) {
+                kept.push(reason);
+            } else if !core.iter().all(|other| kept.contains(other)) {
+                kept.push(reason);
+                match self.solve(&kept)? {
+                    Some(larger) => model = larger,
+                    None => _ = kept.pop(),
+                }
             }
         }
         Ok(model)
