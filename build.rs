@@ -1,4 +1,4 @@
-//! Links the C++ runtime into the command where the compiler has it as an archive. Loading it is a third of a short run.
+//! Links the C++ runtime into the command where the compiler has it as an archive. Loading it shows in a short run.
 
 use std::env;
 use std::path::{Path, PathBuf};
