@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::error::Error;
+
+/// How long after its deadline an answer that is at hand may still be tidied.
+const GRACE: Duration = Duration::from_millis(300);
 
 /// A switch that ends a run early, with its best answer so far. Clones share the switch.
 #[derive(Clone, Debug, Default)]
@@ -90,6 +93,11 @@ impl Stop {
 
     pub fn is_due(&self) -> bool {
         self.switches.iter().any(Cancel::is_cancelled) || self.deadline.is_some_and(|at| Instant::now() >= at)
+    }
+
+    /// Whether even the time to tidy an answer is over.
+    pub fn is_overdue(&self) -> bool {
+        self.deadline.is_some_and(|at| Instant::now().saturating_duration_since(at) > GRACE)
     }
 
     pub fn poll(&self) -> Result<(), Stopped> {

@@ -111,7 +111,7 @@ fn the_command_tells_a_certified_bound_from_a_claimed_one() {
     save(&[]).says(0, "");
     folder
         .run(&["show", "m.cnf", "a.json"])
-        .says(0, "1 step; no explanation is shorter (method: boolean; claimed, not certified)");
+        .says(0, "1 step; no explanation is shorter (method: degree2; claimed, not certified)");
     folder.run(&["check", "m.cnf", "a.json", "--require-optimal"]).complains(1, "not certified");
     save(&["--certify", "--weight", "c4=3"]).says(0, "");
     folder

@@ -151,9 +151,14 @@ fn give_back_unsupporting(network: &mut Network, constraint: ConstraintId, posit
 }
 
 /// Gives back to a domain the values with which `holds` stays true. What `holds` does to the domains is undone.
+///
+/// Once it is overdue it gives back no more, which makes a reason longer but never wrong.
 pub fn give_back_by_trial(network: &mut Network, variable: VarId, mut holds: impl FnMut(&mut Network) -> bool) {
     let lost = network.model()[variable].domain().difference(&network.domain(variable));
     let mut give_back = |values: ValueSet| {
+        if network.stop.is_overdue() {
+            return false;
+        }
         let start = network.checkpoint();
         network.domains.set(variable, &network.domain(variable).union(&values));
         let widened = network.checkpoint();
@@ -185,6 +190,28 @@ pub fn give_back_by_trial(network: &mut Network, variable: VarId, mut holds: imp
                     bad = middle
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::{Duration, Instant};
+
+    use super::*;
+    use crate::base::limits::Stop;
+    use crate::model::Model;
+
+    #[test]
+    fn no_value_is_tried_long_after_the_deadline() {
+        let mut model = Model::new();
+        let x = model.variable("x", 0..=9).unwrap();
+        for (deadline, expected) in [(None, 10), (Some(Instant::now() - Duration::from_secs(1)), 1)] {
+            let mut network = Network::new(&model);
+            network.stop = Stop::default().or_at(deadline);
+            network.restrict(x, &ValueSet::single(3));
+            give_back_by_trial(&mut network, x, |_| true);
+            assert_eq!(network.domain(x).len(), expected);
         }
     }
 }
