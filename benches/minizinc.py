@@ -23,7 +23,9 @@ CHANGES = 6
 
 def run(command: list[str], seconds: float) -> subprocess.CompletedProcess[str]:
     # On its own time limit the driver stops the solver too.
-    return subprocess.run(["timeout", "-s", "INT", "-k", "2", str(seconds), *command], capture_output=True, text=True, check=False)
+    return subprocess.run(
+        ["timeout", "-s", "INT", "-k", "2", str(seconds), *command], capture_output=True, text=True, check=False
+    )
 
 
 def instances(folder: Path) -> list[list[str]]:
@@ -60,12 +62,18 @@ def changed(fact: str, rng: random.Random, others: list[str]) -> str:
 def prepare(folder: Path, scratch: Path, seconds: float) -> dict[str, Any]:
     flat, fixed = scratch / "flat.fzn", scratch / "fixed.mzn"
     compile_flags = ["-c", "--output-mode", "dzn", "--no-output-ozn", "--fzn", str(flat)]
-    files = next((each for each in instances(folder) if run([*GECODE, *compile_flags, *each], 20).returncode == 0), None)
+    files = next(
+        (each for each in instances(folder) if run([*GECODE, *compile_flags, *each], 20).returncode == 0), None
+    )
     if files is None:
         return {}
     output = run(["fzn-gecode", "-n", "1", "-time", str(int(seconds * 1000)), str(flat)], seconds + 10).stdout
     solution = [fact for fact in facts(output.split("----------")[0]) if not fact.startswith("_")]
-    case: dict[str, Any] = {"files": files, "solution": solution, "has_floats": "var float" in flat.read_text("latin-1")}
+    case: dict[str, Any] = {
+        "files": files,
+        "solution": solution,
+        "has_floats": "var float" in flat.read_text("latin-1"),
+    }
     rng = random.Random(folder.name)
     for _ in range(CHANGES if solution else 0):
         at = rng.randrange(len(solution))

@@ -1,4 +1,4 @@
-"""Runs `audit` beside a plain backbone loop on PySAT. Reading the file counts on both sides, and Python's start on neither."""
+"""Runs `audit` beside a plain backbone loop on PySAT. Reading counts on both sides, and Python's start does not."""
 
 import argparse
 import csv

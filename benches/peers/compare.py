@@ -65,7 +65,8 @@ def cases(corpus: Path, filters: list[str]) -> Iterator[Case]:
 def time_request(binary: str, case: Case, seconds: float, threads: int) -> float:
     request = {"command": "explain", "assume": case.assumptions, "time_limit": seconds, "threads": threads}
     with subprocess.Popen([binary, "serve", str(case.path)], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
-        assert server.stdin and server.stdout
+        assert server.stdin
+        assert server.stdout
         # The reply to the empty request says that the model is read.
         for line in (b"{}\n", json.dumps(request).encode() + b"\n"):
             start = perf_counter()
@@ -152,14 +153,23 @@ def main() -> None:
     show("case", "length", "lower_bound", "seconds", "solver", *columns)
     for case in cases(folder, options.filters):
         try:
-            peers = run_peers(case, [options.peer] if options.peer else list(PEERS), options.time_limit, options.threads)
+            peers = run_peers(
+                case, [options.peer] if options.peer else list(PEERS), options.time_limit, options.threads
+            )
         except Refused as reason:
             print(f"{case.name} is left out: {reason}", file=sys.stderr)
             continue
         if not peers:
             continue
         ours = run_wipeout(binary, case, options.time_limit, options.threads)
-        show(case.name, ours.length, ours.bound, ours.seconds, ours.solver_seconds, *(c for peer in PEERS for c in cells(peers.get(peer))))
+        show(
+            case.name,
+            ours.length,
+            ours.bound,
+            ours.seconds,
+            ours.solver_seconds,
+            *(c for peer in PEERS for c in cells(peers.get(peer))),
+        )
         for peer, outcome in peers.items():
             results[peer].append((ours, outcome))
             if ours.contradicts(outcome):

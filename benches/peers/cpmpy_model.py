@@ -18,7 +18,10 @@ def _if(test: Any, then: Any, otherwise: Any) -> Any:
 
 
 OPERATORS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(operator, name) for name in ("eq", "ne", "lt", "le", "gt", "ge", "sub", "neg", "abs", "mod", "pow")},
+    **{
+        name: getattr(operator, name)
+        for name in ("eq", "ne", "lt", "le", "gt", "ge", "sub", "neg", "abs", "mod", "pow")
+    },
     "add": lambda *terms: cp.sum(list(terms)),
     "mul": lambda *terms: reduce(operator.mul, terms),
     "div": operator.floordiv,

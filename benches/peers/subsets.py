@@ -97,7 +97,9 @@ def main() -> None:
     agreements = []
     for tool in options.tools or TOOLS:
         paths = files(corpus, tool)
-        agreements.append(compare(tool, paths[:: 1 if paths[0].suffix == ".cnf" else options.every], options.time_limit))
+        agreements.append(
+            compare(tool, paths[:: 1 if paths[0].suffix == ".cnf" else options.every], options.time_limit)
+        )
     if not all(agreements):
         sys.exit("some results differ")
 

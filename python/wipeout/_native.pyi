@@ -8,7 +8,13 @@ __version__: str
 
 @final
 class Model:
-    def __new__(cls, variables: Sequence[Declaration], constraints: Sequence[Posted], names: Names, objective: tuple[bool, Term] | None) -> Model: ...
+    def __new__(
+        cls,
+        variables: Sequence[Declaration],
+        constraints: Sequence[Posted],
+        names: Names,
+        objective: tuple[bool, Term] | None,
+    ) -> Model: ...
     @staticmethod
     def read(path: Path, data: Sequence[Path]) -> Model: ...
     def warnings(self) -> list[str]: ...

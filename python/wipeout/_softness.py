@@ -42,7 +42,9 @@ def prepare(keywords: dict[str, Any], posted: Sequence[Any]) -> dict[str, object
         return [member] if isinstance(member, str) else positions[id(member)]
 
     flat = listed(keywords)
-    ready = {name: [each for member in flat[name] for each in selectors(member)] for name in ("soft", "hard") if name in flat}
+    ready = {
+        name: [each for member in flat[name] for each in selectors(member)] for name in ("soft", "hard") if name in flat
+    }
     if flat.get("soft") == [] and not flat.get("hard"):
         ready["hard"] = ["*"]
     weights = keywords.get("weights")

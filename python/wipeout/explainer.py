@@ -12,7 +12,17 @@ from .classification import Classification
 from .diagnosis import Diagnosis
 from .errors import RequestError
 from .findings import Audit, Choices
-from .options import AuditOptions, DomainsOptions, ClassifyOptions, ConflictsOptions, ExplainOptions, Path, RepairOptions, StepsOptions, WhyOptions
+from .options import (
+    AuditOptions,
+    ClassifyOptions,
+    ConflictsOptions,
+    DomainsOptions,
+    ExplainOptions,
+    Path,
+    RepairOptions,
+    StepsOptions,
+    WhyOptions,
+)
 from .reasoning import Reasoning
 
 Model: TypeAlias = Any
@@ -45,7 +55,9 @@ class Session:
 
     def conflicts(self, **options: Unpack[ConflictsOptions]) -> Diagnosis:
         """As `wipeout.conflicts`."""
-        return self._reader.diagnosis(self._model.conflicts(self._with_softness("conflicts", ConflictsOptions, options)))
+        return self._reader.diagnosis(
+            self._model.conflicts(self._with_softness("conflicts", ConflictsOptions, options))
+        )
 
     def repair(self, **options: Unpack[RepairOptions]) -> Diagnosis:
         """As `wipeout.repair`."""

@@ -142,7 +142,8 @@ fn forged_findings_are_refused() {
     let named = |name| Subject::Variable(model.find_variable(name).unwrap());
     let at = |kind| honest.findings.iter().position(|finding| finding.kind == kind).unwrap();
     let (dead, forced, implied) = (at(Anomaly::Dead), at(Anomaly::FalseOptional), at(Anomaly::Redundant));
-    let forgeries: [(Fault, &dyn Fn(&mut Audit)); 9] = [
+    type Forge<'a> = &'a dyn Fn(&mut Audit);
+    let forgeries: [(Fault, Forge<'_>); 9] = [
         (Fault::WrongFinding, &|audit| audit.findings[dead].subject = named("Rack")),
         (Fault::WrongFinding, &|audit| audit.findings[dead].kind = Anomaly::Core),
         (Fault::WrongFinding, &|audit| audit.findings[forced].subject = named("Panniers")),

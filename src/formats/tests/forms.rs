@@ -84,7 +84,8 @@ fn a_constraint_may_be_reified() {
 
 #[test]
 fn every_load_of_a_cumulative_meets_any_condition() {
-    let conditions: [(&str, fn(i64, i64) -> bool); 4] = [
+    type Test = fn(i64, i64) -> bool;
+    let conditions: [(&str, Test); 4] = [
         ("(ne,y)", |load, y| load != y),
         ("(ge,y)", |load, y| load >= y),
         ("(in,{0,1,3})", |load, _| [0, 1, 3].contains(&load)),

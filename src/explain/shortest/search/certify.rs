@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::bounds::Bounds;
 use super::gate::Standing;
 use super::landmark::Landmark;
-use super::lower::Prover;
+use super::lower::{Prover, Refutation};
 use super::order::Uses;
 use super::workspace::Workspace;
 use super::{first, layers};
@@ -61,7 +61,7 @@ fn by_landmarks(space: &mut Workspace, bound: usize, known: Vec<Landmark>) -> Re
     }
     bounds.raise(bound - 1);
     let mut prover = Prover::new(space);
-    let (uses, mut proof) = loop {
+    let Refutation { elements: uses, moves: mut proof } = loop {
         if let Some(refutation) = prover.refute(space, &bounds)? {
             break refutation;
         } else if bounds.upper() < bound {

@@ -52,6 +52,13 @@ struct Spent {
     solving: u64,
 }
 
+/// A proof that no hitting set is small enough. Its rows are the shared landmarks.
+pub struct Refutation {
+    /// What each column stands for.
+    pub elements: Vec<Uses>,
+    pub moves: Vec<Move>,
+}
+
 /// One thread's work on the lower bound. Its two hitting-set solvers hold the same elements and sets.
 pub struct Prover {
     exact: Branching,
@@ -116,12 +123,8 @@ impl Prover {
     }
 
     /// As [`Self::step`], where only the best explanation's length is of interest. Once no hitting set is shorter, it
-    /// returns the elements and a proof of that, whose rows are the shared landmarks.
-    pub fn refute(
-        &mut self,
-        space: &mut Workspace,
-        bounds: &Bounds<'_>,
-    ) -> Result<Option<(Vec<Uses>, Vec<Move>)>, Stopped> {
+    /// returns a proof of that.
+    pub fn refute(&mut self, space: &mut Workspace, bounds: &Bounds<'_>) -> Result<Option<Refutation>, Stopped> {
         space.network.stop.poll()?;
         self.import_landmarks(bounds);
         let most = bounds.upper() - 1 - self.uncounted;
@@ -129,8 +132,8 @@ impl Prover {
             let work_before = self.solver_work();
             let Explored { found, proof, .. } = self.exact.refute(most as u64, &space.network.stop);
             self.spent.solving += self.solver_work() - work_before;
-            if let Some(proof) = proof {
-                return Ok(Some((self.elements.keys().copied().collect(), proof)));
+            if let Some(moves) = proof {
+                return Ok(Some(Refutation { elements: self.elements.keys().copied().collect(), moves }));
             }
             self.local.restart_from(&found.ok_or(Stopped)?);
         }
