@@ -36,9 +36,17 @@ pub fn shortened(text: String, most: usize) -> String {
     }
 }
 
+/// In abridging, a name counts as at most so many characters.
+const SHORT_NAME: usize = 10;
+
 /// A long expression without its middle, since its end often has the bound: `a + b + … + z ≤ 4`.
+///
+/// It keeps about `most` characters. Long names get more room, since they are no harder to read than short ones.
 pub fn abridged(text: String, most: usize) -> String {
     let length = text.chars().count();
+    let names = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let excess: usize = names.map(|name| name.chars().count().saturating_sub(SHORT_NAME)).sum();
+    let most = (most * length / (length - excess).max(1)).min(3 * most);
     if length <= most {
         return text;
     }
@@ -220,5 +228,6 @@ mod tests {
         assert_eq!(abridged("(ab ∨ cd) + (ef ∨ gh) + (ij ∨ kl) ≤ 1"), "(ab ∨ cd) + … ≤ 1");
         assert_eq!(abridged("f(a, g(b, c), g(d, e), y, z)"), "f(a, …, y, z)");
         assert_eq!(abridged("f([a, b, c, d], [1, 2, 3, 4])"), "f([a, b, c, d], [1, …");
+        assert_eq!(abridged("USB_MASS_STORAGE_DEBUG ∨ SCSI"), "USB_MASS_STORAGE_DEBUG ∨ SCSI");
     }
 }

@@ -158,6 +158,31 @@ fn unfolding_shows_every_entry_and_all_abridges_nothing() {
 }
 
 #[test]
+fn many_unlike_splits_of_plain_propagation_fold_into_their_results() {
+    // In split `k`, either value of variable `k` starts a chain of `k` clauses that ends at variable `8 + k`.
+    let mut clauses = Vec::new();
+    let mut unused = 17..;
+    for k in 1..=8 {
+        for start in [k, -k] {
+            let chain = [start].into_iter().chain(unused.by_ref().take(k as usize - 1)).chain([8 + k]);
+            clauses.extend(chain.tuple_windows().map(|(from, to): (i64, i64)| vec![-from, to]));
+        }
+    }
+    clauses.push((9..=16).map(|result| -result).collect());
+    let author = Author::cnf(unused.start as usize - 1, &clauses);
+    let fact = |literal: i64| [author.literal(literal)];
+    let mut links = (1..).zip(&clauses).map(|(id, clause)| author.step(&[id], &fact(-clause[0]), &fact(clause[1])));
+    let mut steps = Vec::new();
+    for k in 1..=8 {
+        let cases = [k, -k].map(|start| (author.literal(start), links.by_ref().take(k as usize).collect()));
+        steps.push(author.cases(cases.into(), &fact(8 + k)));
+    }
+    steps.push(author.step(&[clauses.len()], &(9..=16).flat_map(fact).collect_vec(), &[]));
+    let report = text(&author.refutation(steps));
+    assert!(report.contains("1–104. Taking cases gives 9 [6], 10 [14], 11 [24] and 5 more."), "{report}");
+}
+
+#[test]
 fn cases_with_unlike_notes_are_each_told() {
     let report = |notes: [&str; 4]| {
         let rule = |(value, note)| format!("<intension note='{note}'>ne(x,{value})</intension>");

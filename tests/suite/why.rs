@@ -139,6 +139,13 @@ fn pigeons_are_counted_in_every_spelling() {
 }
 
 #[test]
+fn a_few_clauses_are_followed_and_not_added_up() {
+    let model = Model::parse("m.cnf", "p cnf 4 6\n-1 2 3 0\n-2 4 0\n-2 -4 0\n-3 4 0\n-3 -4 0\n1 0\n").unwrap();
+    let reasoning = why(&model, &Options::new().time_limit(Duration::MAX)).unwrap();
+    assert_eq!((reasoning.depth(), reasoning.length()), (1, Some(6)), "{reasoning}");
+}
+
+#[test]
 fn a_slow_cycle_is_one_sum() {
     for highest in [1000, 100_000_000] {
         let mut model = Model::new();

@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 
 use crate::report::Style;
 use crate::report::phrase::listed;
-use crate::report::tree::{Group, Sum, Tree, folds, numbers};
+use crate::report::tree::folds::{self, Summary};
+use crate::report::tree::{Group, Sum, Tree, numbers};
 
 /// The most rows of a count that are listed, unless all is asked for.
 const MAX_ROWS: usize = 200;
@@ -23,12 +24,20 @@ pub fn folds(tree: &Tree<'_>, style: Style) -> Vec<Value> {
     let givens = tree.story.givens.len();
     let folds = if style.unfold { Vec::new() } else { folds::of(tree) };
     let fold = |fold: folds::Fold| {
-        let told = listed(fold.families.keys().flatten().map(numbers));
-        let what = match (fold.families.contains_key(&None), told.is_empty()) {
-            (false, _) => format!("Likewise (as in {told})"),
-            (true, false) => format!("Propagation, and likewise (as in {told})"),
-            (true, true) => "Propagation".into(),
-        };
+        let mut kinds = Vec::new();
+        let mut told = Vec::new();
+        for summary in fold.families.keys() {
+            match summary {
+                Summary::Propagation => kinds.push("propagation".to_owned()),
+                Summary::Splits => kinds.push("cases".to_owned()),
+                Summary::Like(item) => told.push(numbers(item)),
+            }
+        }
+        if !told.is_empty() {
+            kinds.push(format!("likewise (as in {})", listed(told)));
+        }
+        let mut what = kinds.join(", and ");
+        what[..1].make_ascii_uppercase();
         let text = format!("{}. {what}", numbers(&fold.hidden));
         json!({"first": givens + fold.hidden.start, "end": givens + fold.hidden.end, "text": text})
     };

@@ -2,7 +2,8 @@
 //!
 //! A fold hides neighbouring items, which may belong to several families that take turns. Each family argues like an
 //! item that the reader has seen. Like cases are always folded, and other items only as far as the report is too long.
-//! If it still is, the plain propagation between its branches is folded too, and is not said to be like anything.
+//! If it still is, the plain propagation between its branches is folded too, and at last the splits that need no more
+//! than that. Neither is said to be like anything.
 
 use std::ops::Range;
 
@@ -20,15 +21,24 @@ struct Attempt {
     above: usize,
     /// The fewest entries that a fold must save.
     saving: usize,
-    folds_propagation: bool,
+    reach: Reach,
 }
 
-const ATTEMPTS: [Attempt; 5] = [
-    Attempt { above: 0, saving: usize::MAX, folds_propagation: false },
-    Attempt { above: 24, saving: 11, folds_propagation: false },
-    Attempt { above: 24, saving: 3, folds_propagation: false },
-    Attempt { above: 40, saving: 4, folds_propagation: true },
-    Attempt { above: 30, saving: 1, folds_propagation: true },
+/// What an attempt may fold, besides all that is listed before it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Reach {
+    Likeness,
+    Propagation,
+    Splits,
+}
+
+const ATTEMPTS: [Attempt; 6] = [
+    Attempt { above: 0, saving: usize::MAX, reach: Reach::Likeness },
+    Attempt { above: 24, saving: 11, reach: Reach::Likeness },
+    Attempt { above: 24, saving: 3, reach: Reach::Likeness },
+    Attempt { above: 30, saving: 4, reach: Reach::Propagation },
+    Attempt { above: 30, saving: 1, reach: Reach::Propagation },
+    Attempt { above: 30, saving: 1, reach: Reach::Splits },
 ];
 /// The fewest entries that a fold of cases must save, in any attempt.
 const CASE_SAVING: usize = 2;
@@ -38,8 +48,17 @@ const MIN_TIGHTENING: usize = 4;
 
 pub struct Fold {
     pub hidden: Range<usize>,
-    /// Each item that was told, and the hidden ones that are like it. Plain propagation is under `None`.
-    pub families: IndexMap<Option<Range<usize>>, Vec<Range<usize>>>,
+    /// The hidden items, by what is said of them.
+    pub families: IndexMap<Summary, Vec<Range<usize>>>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Summary {
+    Propagation,
+    /// Splits with only propagation in each case.
+    Splits,
+    /// Items like this one, which was told.
+    Like(Range<usize>),
 }
 
 impl Fold {
@@ -60,7 +79,7 @@ pub fn of(tree: &Tree<'_>) -> Vec<Fold> {
     let mut folds = Vec::new();
     for attempt in ATTEMPTS {
         let shown = tree.nodes.len() - folds.iter().map(Fold::saving).sum::<usize>();
-        if shown <= attempt.above || (attempt.folds_propagation && !has_branches) {
+        if shown <= attempt.above || (attempt.reach >= Reach::Propagation && !has_branches) {
             break;
         }
         let mut folder = Folder { tree, likeness: &likeness, attempt, told: HashMap::new(), folds: Vec::new() };
@@ -77,12 +96,13 @@ fn tightening(tree: &Tree<'_>) -> Option<Fold> {
     let is_worth_it = last.sum.is_some() && hidden.len() >= MIN_TIGHTENING;
     let items = hidden.clone().map(|at| at..at + 1).collect();
     let are_plain = before.iter().all(|node| node.step.rule == Rule::Constraints);
-    (is_worth_it && are_plain).then(|| Fold { hidden, families: IndexMap::from([(None, items)]) })
+    (is_worth_it && are_plain).then(|| Fold { hidden, families: IndexMap::from([(Summary::Propagation, items)]) })
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Family {
     Propagation,
+    Splits,
     /// A leaf or a case is like only its siblings, which begin at this entry.
     Siblings(Shape, usize),
     Anywhere(Shape),
@@ -111,15 +131,15 @@ impl Folder<'_> {
 
         let mut next = 0;
         while next < items.len() {
-            let is_known = |&at: &usize| families[at] == Family::Propagation || self.told.contains_key(&families[at]);
-            let known = (next..foldable).take_while(is_known).count();
+            let summaries: Vec<Summary> = (next..foldable).map_while(|at| self.summary(families[at])).collect();
+            let known = summaries.len();
             let run = next..next + known.max(1);
             next = run.end;
             if known > 0 {
                 let hidden = items[run.start].start..items[run.end - 1].end;
                 let mut fold = Fold { hidden, families: IndexMap::new() };
-                for at in run.clone() {
-                    fold.families.entry(self.told.get(&families[at]).cloned()).or_default().push(items[at].clone());
+                for (at, summary) in run.clone().zip(summaries) {
+                    fold.families.entry(summary).or_default().push(items[at].clone());
                 }
                 // A medley of families is harder to read than its steps.
                 if fold.saving() >= least.max(fold.families.len()) {
@@ -129,20 +149,35 @@ impl Folder<'_> {
             }
             for at in run {
                 self.fold(self.tree.nodes[items[at].start].inner.clone());
-                if families[at] != Family::Propagation {
-                    self.told.entry(families[at]).or_insert_with(|| items[at].clone());
-                }
+                self.told.entry(families[at]).or_insert_with(|| items[at].clone());
             }
         }
     }
 
+    /// What could be said in place of an item of this family.
+    fn summary(&self, family: Family) -> Option<Summary> {
+        match family {
+            Family::Propagation => Some(Summary::Propagation),
+            Family::Splits => Some(Summary::Splits),
+            _ => self.told.get(&family).cloned().map(Summary::Like),
+        }
+    }
+
+    /// A note is the modeller's own account of a step, and is never passed over.
+    fn is_plain(&self, at: usize) -> bool {
+        let node = &self.tree.nodes[at];
+        node.role == Role::Leaf
+            && node.step.rule == Rule::Constraints
+            && matches!(node.step.constraints[..], [only] if self.tree.story.model[only].note().is_none())
+    }
+
     fn family(&self, item: &Range<usize>, first_sibling: usize) -> Family {
         let node = &self.tree.nodes[item.start];
-        // A note is the modeller's own account of a step, and is never passed over.
-        let is_plain = node.step.rule == Rule::Constraints
-            && matches!(node.step.constraints[..], [only] if self.tree.story.model[only].note().is_none());
+        let has_plain_cases =
+            || node.inner.clone().all(|at| self.tree.nodes[at].role == Role::Case || self.is_plain(at));
         match node.role {
-            Role::Leaf if is_plain && self.attempt.folds_propagation => Family::Propagation,
+            Role::Leaf if self.attempt.reach >= Reach::Propagation && self.is_plain(item.start) => Family::Propagation,
+            Role::Split if self.attempt.reach >= Reach::Splits && has_plain_cases() => Family::Splits,
             Role::Leaf | Role::Case => Family::Siblings(self.likeness.of(item), first_sibling),
             _ => Family::Anywhere(self.likeness.of(item)),
         }

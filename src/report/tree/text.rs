@@ -7,7 +7,7 @@ use anstyle::Style as Paint;
 use hashbrown::HashSet;
 use itertools::Itertools;
 
-use super::folds::{self, Fold};
+use super::folds::{self, Fold, Summary};
 use super::paragraph::Paragraph;
 use super::{Role, Sum, Tree, groups, numbers};
 use crate::model::{ConstraintId, Relation};
@@ -121,7 +121,7 @@ impl Writer<'_> {
         let inner = &self.tree.nodes[at].inner;
         let fold =
             self.folds.binary_search_by_key(&inner.start, |fold| fold.hidden.start).map(|found| &self.folds[found]);
-        fold.is_ok_and(|fold| fold.hidden == *inner && fold.families.keys().all(Option::is_none))
+        fold.is_ok_and(|fold| fold.hidden == *inner && fold.families.keys().eq([&Summary::Propagation]))
     }
 
     fn write_entry(&self, at: usize, depth: usize, out: &mut impl Write) -> io::Result<()> {
@@ -169,12 +169,18 @@ impl Writer<'_> {
                 line.attach(PLAIN, ",");
             }
             line.begin_part().add(PLAIN, if number == 0 { "by " } else { "and " });
-            let text = self.abridged(phrase::constraint_alone(model, id));
-            match phrase::constraint_name(model, id) {
-                Some(name) => line.attach(PLAIN, format!("{name}:")).add(CODE, text),
-                None => line.attach(CODE, text),
+            if let Some(name) = phrase::constraint_name(model, id) {
+                line.attach(PLAIN, format!("{name}:")).add(PLAIN, "");
             }
-            .attach_words(model[id].aside());
+            let text = self.abridged(phrase::constraint_alone(model, id));
+            // A rule over long names may need more than a line.
+            let is_long_rule = matches!(model[id].relation, Relation::Clause(_)) && text.chars().count() > MAX_TEXT;
+            let mut pieces = text.splitn(if is_long_rule { usize::MAX } else { 1 }, ' ');
+            line.attach(CODE, pieces.next().unwrap_or_default());
+            for piece in pieces {
+                line.add(CODE, piece);
+            }
+            line.attach_words(model[id].aside());
             let file = model.constraint_file(id).filter(|&file| !self.is_terse() || Some(file) != model.file());
             if let Some(place) = phrase::place(file, model[id].line()) {
                 line.add(FAINT, format!("({place})"));
@@ -251,11 +257,14 @@ impl Writer<'_> {
         let width = nodes.len().to_string().len();
         let padding = width - (fold.hidden.start + 1).to_string().len();
         let mut margin = format!("{}{}. ", " ".repeat(2 * (depth + 1) + padding), numbers(&fold.hidden));
-        for (told, members) in &fold.families {
+        for (summary, members) in &fold.families {
             let are_cases = nodes[members[0].start].role == Role::Case;
-            let opening = match told {
-                None => "Propagation gives".into(),
-                Some(told) => format!("Likewise (as in {}){}", numbers(told), if are_cases { " for" } else { "," }),
+            let opening = match summary {
+                Summary::Propagation => "Propagation gives".into(),
+                Summary::Splits => "Taking cases gives".into(),
+                Summary::Like(told) => {
+                    format!("Likewise (as in {}){}", numbers(told), if are_cases { " for" } else { "," })
+                }
             };
             let results = members.iter().map(|item| if are_cases { item.start } else { item.end - 1 }).collect_vec();
             let mut line = Paragraph::default();

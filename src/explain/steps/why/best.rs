@@ -34,7 +34,7 @@ impl<'a> Best<'a> {
     /// Keeps steps if they are the easiest so far, and says whether they were.
     pub fn offer(&mut self, mut steps: Vec<Inference>) -> Result<bool, Halt> {
         suppose::gather_cases(&mut steps);
-        if self.burden.is_some_and(|best| best <= Burden::of(&steps)) {
+        if self.burden.is_some_and(|best| best <= Burden::of(&steps, &self.task.model)) {
             return Ok(false);
         }
         self.replace(steps)
@@ -57,7 +57,7 @@ impl<'a> Best<'a> {
             Err(refusal) => return Err(Halt::Failed(refusal.into())),
         }
         self.task.options.report(Progress { length: answer.length().unwrap_or(0), lower_bound: 1 });
-        self.burden = Some(Burden::of(&answer.steps));
+        self.burden = Some(Burden::of(&answer.steps, &self.task.model));
         self.answer = answer;
         Ok(true)
     }

@@ -110,7 +110,7 @@ impl Ground {
         let start = self.propagator.network.checkpoint();
         let plan = suppose::count_only(&mut self.propagator, &mut self.counter, self.goal, work, tightens);
         self.propagator.network.undo(start);
-        Ok(plan?.and_then(|plan| self.finish(plan, None)))
+        Ok(plan?.and_then(|plan| self.finish(plan, None)).map(|steps| self.lifted(steps)))
     }
 
     /// One attempt at a tree, within so much work. Successive attempts go by different tastes.
@@ -135,21 +135,25 @@ impl Ground {
         };
         let plan = refuter.reach(self.goal)?;
         let steps = self.finish(plan, best).ok_or(Unrefuted::GaveUp)?;
-        let burden = Burden::of(&steps);
+        let burden = self.burden_of(&steps);
         self.least = Some(self.least.map_or(burden, |least| least.min(burden)));
-        Ok(steps)
+        Ok(self.lifted(steps))
     }
 
-    /// The steps of a plan, in the whole model's ids. They are shortened if that might make them the best.
+    /// The steps of a plan, in the excerpt's ids. They are shortened if that might make them the best.
     fn finish(&mut self, plan: Plan, best: Option<Burden>) -> Option<Vec<Inference>> {
         let mut justified = self.justify(&plan)?;
-        if best.is_none_or(|best| Burden::of(&justified.steps).is_near(best)) {
+        if best.is_none_or(|best| self.burden_of(&justified.steps).is_near(best)) {
             let mut plan = justified.plan.clone();
             let effort = Effort::Prove { threads: 1, patience: BRANCH_PATIENCE };
             suppose::shorten(&mut self.propagator.network, &mut plan, effort, self.attempts as u64);
             justified = self.justify(&plan).unwrap_or(justified);
         }
-        Some(self.lifted(justified.steps))
+        Some(justified.steps)
+    }
+
+    fn burden_of(&self, steps: &[Inference]) -> Burden {
+        Burden::of(steps, self.propagator.network.model())
     }
 
     pub fn justify(&mut self, plan: &Plan) -> Option<suppose::Justified> {

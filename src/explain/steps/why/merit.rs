@@ -7,6 +7,7 @@
 use hashbrown::HashSet;
 
 use crate::answer::{Inference, Rule, all_steps, depth};
+use crate::model::{Model, Relation};
 
 /// A tree of more repeats is worse than steps of two constraints, and one of twice as many than steps of three.
 const READABLE_REPEATS: usize = 100;
@@ -14,6 +15,8 @@ const READABLE_REPEATS: usize = 100;
 const REPEATS_PER_CONSTRAINT: usize = 200;
 /// The rows of a count that take as long to read as one step, since a report groups them.
 const ROWS_PER_STEP: usize = 4;
+/// Adding up clauses is foreign to a reader, who would rather follow them. In a count, each weighs so many leaves.
+const LEAVES_PER_CLAUSE: usize = 8;
 /// A long sum with a heavier row has to be taken on trust, and counts as a step of three constraints.
 const READABLE_WEIGHT: u64 = 12;
 
@@ -26,8 +29,8 @@ pub struct Burden {
 }
 
 impl Burden {
-    pub fn of(steps: &[Inference]) -> Self {
-        let (mut largest_step, mut leaves) = (1, 0);
+    pub fn of(steps: &[Inference], model: &Model) -> Self {
+        let (mut largest_step, mut leaves, mut added_clauses) = (1, 0, 0);
         let mut used = HashSet::new();
         for step in all_steps(steps) {
             match &step.rule {
@@ -42,6 +45,9 @@ impl Burden {
                         largest_step = largest_step.max(3);
                     }
                     leaves += 1 + rows.len() / ROWS_PER_STEP + heaviest.max(1).ilog2() as usize;
+                    if step.constraints.iter().all(|&id| matches!(model[id].relation, Relation::Clause(_))) {
+                        added_clauses += step.constraints.len();
+                    }
                 }
                 Rule::Suppose(_) | Rule::Cases(_) => {}
             }
@@ -57,7 +63,7 @@ impl Burden {
         };
         Self {
             hardness: tree_hardness.max(2 * largest_step),
-            length: leaves.saturating_mul(4_usize.saturating_pow(depth as u32)),
+            length: (leaves + LEAVES_PER_CLAUSE * added_clauses).saturating_mul(4_usize.saturating_pow(depth as u32)),
         }
     }
 
