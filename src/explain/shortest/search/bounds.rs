@@ -28,7 +28,7 @@ struct Known {
     landmarks: Vec<Landmark>,
     /// The second and later uses that the landmarks name.
     repeats: HashSet<Uses>,
-    /// The length that is being refuted: `lower`, or with weights one halfway to `upper`.
+    /// The length that is being refuted: at least `lower`, and below `upper`.
     target: usize,
     /// Where an explanation within that length may yet be: these cubes, and as many as are `claimed`.
     open: Vec<Cube>,
@@ -49,6 +49,8 @@ impl Known {
 pub struct Claim {
     pub length: usize,
     pub cube: Cube,
+    /// Whether it leaves nothing for other threads to claim.
+    pub is_last: bool,
     restarts: usize,
 }
 
@@ -106,6 +108,16 @@ impl<'a> Bounds<'a> {
         known.restart();
     }
 
+    /// Goes straight for the length just below the best explanation's, if that passes over at most so many.
+    pub fn aim_at_last(&self, most_skipped: usize) {
+        let mut known = self.known();
+        let last = known.upper.saturating_sub(1);
+        if known.target < last && last - known.target <= most_skipped {
+            known.target = last;
+            known.restart();
+        }
+    }
+
     pub fn target(&self) -> usize {
         self.known().target
     }
@@ -115,7 +127,7 @@ impl<'a> Bounds<'a> {
         let mut known = self.known();
         let cube = known.open.pop()?;
         known.claimed += 1;
-        Some(Claim { length: known.target, cube, restarts: known.restarts })
+        Some(Claim { length: known.target, cube, is_last: known.open.is_empty(), restarts: known.restarts })
     }
 
     /// Replaces a claimed cube by the parts of it that are still `open`.
@@ -184,5 +196,18 @@ mod tests {
             bounds.settle(second, Vec::new());
             assert_eq!(bounds.lower(), lower);
         }
+    }
+
+    #[test]
+    fn a_claim_on_a_skipped_length_does_not_prove_the_last() {
+        let bounds = Bounds::new(4, Weights::unit(), &|_| {});
+        let early = bounds.claim().unwrap();
+        bounds.aim_at_last(1);
+        assert_eq!(bounds.target(), 1);
+        bounds.aim_at_last(2);
+        bounds.settle(early, Vec::new());
+        assert_eq!((bounds.lower(), bounds.target()), (1, 3));
+        bounds.settle(bounds.claim().unwrap(), Vec::new());
+        assert_eq!(bounds.lower(), 4);
     }
 }

@@ -39,7 +39,12 @@ const MAX_TRIES: u64 = 12;
 /// The swaps after which the local search gives up on a size.
 const SWAPS: usize = 100;
 /// The work of one turn at the exact search: an eighth of all its turns so far, but within these limits.
-const TURN: RangeInclusive<u64> = 20_000..=2_000_000;
+const TURN: RangeInclusive<u64> = 20_000..=20_000_000;
+/// The longest turn on the last open cube, which other threads are waiting to see split.
+const SPLITTING_TURN: u64 = 100_000;
+/// Once the local search finds nothing, the best explanation is likely a shortest one, and refuting each length below it
+/// is wasted. Only so many are passed over, so that a run that is cut short still has a close bound.
+const MAX_SKIPPED: usize = 3;
 /// The nodes allowed to a search for an order, until one runs out.
 const FIRST_ORDER_NODES: usize = 500;
 
@@ -110,6 +115,9 @@ impl Prover {
         let least = bounds.lower() - self.uncounted;
         let most = bounds.upper().saturating_sub(1 + self.uncounted);
         let mut found = self.search_locally(least, most);
+        if !found {
+            bounds.aim_at_last(MAX_SKIPPED);
+        }
 
         // While there are hitting sets to cut from, the exact search gets no more work than cutting does.
         let bound_may_rise = bounds.target() - self.uncounted < self.size;
@@ -153,7 +161,7 @@ impl Prover {
         true
     }
 
-    /// Takes a turn at raising the lower bound by one, in a cube that no other thread is searching. If a hitting set
+    /// Takes a turn at raising the lower bound, in a cube that no other thread is searching. If a hitting set
     /// stands in the way, it moves the local search there and returns true.
     fn search_exactly(&mut self, bounds: &Bounds<'_>, stop: &Stop) -> bool {
         let Some(claim) = bounds.claim() else { return false };
@@ -162,7 +170,8 @@ impl Prover {
         let work_before = self.solver_work();
 
         let size = claim.length - self.uncounted;
-        let turn = (self.spent.solving / 8).clamp(*TURN.start(), *TURN.end());
+        let longest = if claim.is_last { SPLITTING_TURN } else { *TURN.end() };
+        let turn = (self.spent.solving / 8).clamp(*TURN.start(), longest);
         let Explored { found, open, .. } =
             self.exact.explore(&claim.cube, size as u64, turn * ENTRIES_PER_REVISE, stop);
         // The bound rises once no cube is left open or claimed.
