@@ -1,4 +1,6 @@
 //! Each polynomial class from 10^4 to 10^6 constraints, from reading the file to printing checked JSON.
+//!
+//! Arguments: a word from the name of a network, and `largest` to go on to 10^7, which needs about 20 GB of memory.
 
 mod support;
 
@@ -76,20 +78,33 @@ fn main() {
         ("random 2-CNF", "boolean", random_pairs),
         ("random 2-CNF", "bijunctive", random_pairs),
     ];
-    println!("| Network | Method | Steps at 10^6 | 10^4 | 10^5 | 10^6 |\n|---|---|---|---|---|---|");
+    let mut words = support::arguments();
+    let goes_further = words.extract_if(.., |word| word == "largest").count() > 0;
+    // The readers take at most 10^7 variables.
+    let sizes = &[10_000, 100_000, 1_000_000, 9_999_996][..if goes_further { 4 } else { 3 }];
+    println!("network, method, time and memory at each of {sizes:?} constraints, and steps at the last");
     for (name, method, generate) in
-        families.into_iter().filter(|family| support::arguments().iter().all(|word| family.0.contains(word)))
+        families.into_iter().filter(|family| words.iter().all(|word| family.0.contains(word)))
     {
-        let cells = [10_000, 100_000, 1_000_000].map(|size| {
+        let cells = sizes.iter().map(|&size| {
             std::fs::write(&model, generate(size)).expect("a scratch file");
-            let flags =
-                ["explain", &model.display().to_string(), "--method", method, "--format", "json", "--time-limit", "60"]
-                    .map(String::from);
-            let runs = (0..3).map(|_| support::wipeout(&flags, &answer));
-            let run = runs.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("three runs");
+            let flags = [
+                "explain",
+                &model.display().to_string(),
+                "--method",
+                method,
+                "--format",
+                "json",
+                "--time-limit",
+                "600",
+            ]
+            .map(String::from);
+            let runs = (0..if size > 1_000_000 { 1 } else { 3 }).map(|_| support::wipeout(&flags, &answer));
+            let run = runs.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("a run");
             assert_eq!(support::field(&answer, "optimal"), true, "{name} by {method} at {size}");
             format!("{:.3} s, {:.0} MB", run.seconds, run.megabytes)
         });
-        println!("| {name} | `{method}` | {} | {} |", support::field(&answer, "length"), cells.join(" | "));
+        let cells = cells.collect_vec().join(" | ");
+        println!("| {name} | `{method}` | {cells} | {} |", support::field(&answer, "length"));
     }
 }

@@ -38,6 +38,9 @@ pub fn shortened(text: String, most: usize) -> String {
 
 /// In abridging, a name counts as at most so many characters.
 const SHORT_NAME: usize = 10;
+/// As they are printed here, and as MiniZinc has them.
+const CONNECTIVES: [&str; 4] = [" ∧ ", " ∨ ", " /\\ ", " \\/ "];
+const SIGNS: [&str; 10] = [" ≤ ", " ≥ ", " = ", " ≠ ", " < ", " > ", " <= ", " >= ", " == ", " != "];
 
 /// A long expression without its middle, since its end often has the bound: `a + b + … + z ≤ 4`.
 ///
@@ -56,19 +59,31 @@ pub fn abridged(text: String, most: usize) -> String {
             return format!("{}…{}", &text[..middle.start], &text[middle.end..]);
         }
     }
-    shortened(text, most)
+    let tail = offset(length - most * 2 / 3);
+    let last_sign = siblings(&text, 0).find(|&at| at >= tail && starts_with_any(&text[at..], &SIGNS));
+    match last_sign {
+        Some(sign) => {
+            let bound = &text[sign..];
+            shortened(text[..sign].to_owned(), most * 4 / 3 - bound.chars().count()) + bound
+        }
+        None => shortened(text, most),
+    }
+}
+
+fn starts_with_any(text: &str, openings: &[&str]) -> bool {
+    openings.iter().any(|opening| text.starts_with(opening))
 }
 
 /// Whole members of one list, which begin before `head` and end after `tail`.
 fn middle(text: &str, head: usize, tail: usize) -> Option<Range<usize>> {
-    for joint in [" ∧ ", " ∨ ", " + ", " - ", ", "] {
+    for joint in CONNECTIVES.into_iter().chain([" + ", " - ", ", "]) {
         let is_sum = matches!(joint, " + " | " - ");
         let ends_sum =
-            |rest: &str| is_sum && [" ≤ ", " ≥ ", " = ", " < ", " > "].iter().any(|sign| rest.starts_with(sign));
-        let is_end = |&end: &usize| end >= tail && (text[end..].starts_with(joint) || ends_sum(&text[end..]));
+            |at: usize| is_sum && [&SIGNS[..], &CONNECTIVES].iter().any(|ends| starts_with_any(&text[at..], ends));
+        let is_end = |&end: &usize| ends_sum(end) || (end >= tail && text[end..].starts_with(joint));
         for (at, _) in text[..head].rmatch_indices(joint) {
             let start = at + joint.len();
-            if let Some(end) = siblings(text, start).find(is_end) {
+            if let Some(end) = siblings(text, start).find(is_end).filter(|&end| end >= tail) {
                 return Some(start..end);
             }
         }
@@ -228,6 +243,8 @@ mod tests {
         assert_eq!(abridged("(ab ∨ cd) + (ef ∨ gh) + (ij ∨ kl) ≤ 1"), "(ab ∨ cd) + … ≤ 1");
         assert_eq!(abridged("f(a, g(b, c), g(d, e), y, z)"), "f(a, …, y, z)");
         assert_eq!(abridged("f([a, b, c, d], [1, 2, 3, 4])"), "f([a, b, c, d], [1, …");
+        assert_eq!(abridged(r"a < b \/ c + d < e \/ f + g < h \/ i < j"), r"a < b \/ … \/ i < j");
+        assert_eq!(abridged("sum(j in 1..n)(used[j] * size[j]) < cap"), "sum(j in 1..n)(used[ … < cap");
         assert_eq!(abridged("USB_MASS_STORAGE_DEBUG ∨ SCSI"), "USB_MASS_STORAGE_DEBUG ∨ SCSI");
     }
 }

@@ -56,6 +56,24 @@ fn an_answer_in_format_1_still_opens() {
 }
 
 #[test]
+fn each_kind_of_saved_answer_opens_whole() {
+    let root = env!("CARGO_MANIFEST_DIR");
+    for (kind, model) in [
+        ("why", "tests/models/stall.cnf"),
+        ("why-better", "tests/models/colouring.xml"),
+        ("conflicts", "tests/models/circle.xml"),
+        ("repair", "tests/models/circle.xml"),
+        ("audit", "tests/models/car.uvl"),
+        ("certified", "examples/zebra.xml"),
+    ] {
+        let (model, saved) = (format!("{root}/{model}"), format!("{root}/tests/answers/{kind}-format-1.json"));
+        Folder::new().run(&["check", &model, &saved]).says(0, "Valid");
+        let written: serde_json::Value = serde_json::from_slice(&std::fs::read(&saved).unwrap()).unwrap();
+        assert_eq!(Folder::new().run(&["show", &model, &saved, "--format", "json"]).json(0), written, "{kind}");
+    }
+}
+
+#[test]
 fn exit_statuses() {
     let folder = Folder::new();
     folder.run(&["explain", ZEBRA]).says(1, "may still be unsatisfiable");

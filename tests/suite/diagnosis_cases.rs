@@ -145,3 +145,10 @@ fn assumptions_alone_are_soft_only_if_the_model_has_a_solution() {
     assert_eq!(family("m.cnf", "p cnf 2 1\n-1 -2 0\n", "repair", &flags), ["1", "2"]);
     assert_eq!(family("m.cnf", "p cnf 2 2\n-1 0\n1 0\n", "conflicts", &flags), ["c1 1", "c1 c2"]);
 }
+
+#[test]
+fn a_conflict_that_the_checker_cannot_search_is_shown_to_it_by_a_sum() {
+    let variables = "<var id='x'>0..1000000000</var><var id='y'>0..1000000000</var>";
+    let text = instance(variables, "<intension>lt(x,y)</intension><intension>lt(y,x)</intension>");
+    Folder::new().write("m.xml", &text).run(&["conflicts", "m.xml"]).says(0, "(minimal): these 2 constraints");
+}

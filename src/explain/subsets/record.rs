@@ -43,19 +43,25 @@ impl<'a> Record<'a> {
         Ok(Self { examiner: Examiner::new(&answer)?, answer, stop: problem.stop.clone(), observer })
     }
 
-    pub fn conflict(&mut self, conflict: Conflict) -> Result<(), Halt> {
+    pub fn conflict(&mut self, conflict: &Conflict) -> Result<(), Halt> {
+        if self.conflict_by(conflict, &self.stop.clone())? {
+            return Ok(());
+        }
+        self.answer.remark = Some("A conflict was found, but the checker could not decide it in time.".into());
+        Err(Halt::Stopped)
+    }
+
+    /// Adds a conflict if the checker confirms it before `stop`, and says whether it did.
+    pub fn conflict_by(&mut self, conflict: &Conflict, stop: &Stop) -> Result<bool, Halt> {
         // A conflict that arrives at the limit still gets a moment to be checked.
         let start = Instant::now();
-        match self.examiner.conflict(&conflict, &|| self.stop.is_due() && start.elapsed() > CHECK_GRACE) {
-            Err(refusal) if refusal.is_undecided() => {
-                self.answer.remark = Some("A conflict was found, but the checker could not decide it in time.".into());
-                return Err(Halt::Stopped);
-            }
+        match self.examiner.conflict(conflict, &|| stop.is_due() && start.elapsed() > CHECK_GRACE) {
+            Err(refusal) if refusal.is_undecided() => return Ok(false),
             verdict => verdict.map_err(refused)?,
         }
-        self.answer.conflicts.push(conflict);
+        self.answer.conflicts.push(conflict.clone());
         (self.observer)(&self.answer);
-        Ok(())
+        Ok(true)
     }
 
     pub fn repair(&mut self, repair: Repair) -> Result<(), Halt> {

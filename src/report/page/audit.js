@@ -30,7 +30,7 @@ function folder(line, items) {
 function cause([head, followers]) {
   const line = button(head, findings[head].heading);
   const items = () => followers.map((at) => button(at, findings[at].heading));
-  return followers.length ? folder([line, html("small", {}, `${followers.length} follow`)], items).element : line;
+  return followers.length ? folder([line, html("small", {}, `and ${followers.length} more`)], items).element : line;
 }
 
 kinds.forEach(({ kind, count, causes }, at) => {

@@ -61,6 +61,9 @@ pub fn record_empty(
     Lister { problem, parts, record }.add(Shrunk { core, witnesses: Some(Vec::new()) })
 }
 
+/// The share of the time left that the checker gets for a conflict, before `why` gets as much to make it easier.
+const FIRST_CHECK_SHARE: f64 = 0.25;
+
 struct Lister<'a, 'r> {
     problem: &'a Problem<'a>,
     parts: &'a mut Parts,
@@ -82,12 +85,16 @@ impl Lister<'_, '_> {
         let is_explained = readable.is_some();
         let refutation = readable.map_or_else(|| refutation::plain(problem, &core, self.parts), Ok)?;
         let subset = problem.subset(&core.places, witnesses.is_some());
-        self.record.conflict(Conflict {
-            subset,
-            refutation,
-            is_explained,
-            witnesses: witnesses.unwrap_or_default(),
-        })?;
+        let mut conflict = Conflict { subset, refutation, is_explained, witnesses: witnesses.unwrap_or_default() };
+        if !self.record.conflict_by(&conflict, &problem.stop.share(FIRST_CHECK_SHARE))? {
+            // The checker has to search within one large step, but only replays small ones.
+            if !problem.options.listing.with_why
+                && let Some(steps) = refutation::readable(problem, &core, self.parts, FIRST_CHECK_SHARE)?
+            {
+                (conflict.refutation, conflict.is_explained) = (steps, true);
+            }
+            self.record.conflict(&conflict)?;
+        }
         if core.places.is_empty() {
             self.record.answer.complete = true;
             self.record.answer.optimal = self.record.answer.family == crate::Family::Conflicts;
