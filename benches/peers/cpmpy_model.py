@@ -56,8 +56,8 @@ class Reader:
         sizes = [int(size) for size in re.findall(r"[0-9]+", element.get("size", ""))]
         for cell in numpy.ndindex(*sizes):
             name = element.attrib["id"] + "".join(f"[{index}]" for index in cell)
-            is_boolean = (ends[0], ends[-1]) == (0, 1)
-            self.variables[name] = cp.boolvar(name=name) if is_boolean else cp.intvar(ends[0], ends[-1], name=name)
+            # CPMpy names it, since it refuses names such as BV1, which the corpus has.
+            self.variables[name] = cp.boolvar() if (ends[0], ends[-1]) == (0, 1) else cp.intvar(ends[0], ends[-1])
 
     def terms(self, text: str | None) -> list[Any]:
         stack: list[tuple[str, list[Any]]] = [("", [])]

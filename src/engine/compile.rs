@@ -125,7 +125,11 @@ impl<'a> Compiler<'a> {
             let boolean = universe.values.iter().all(|value| matches!(value, 0 | 1));
             boolean.then(|| Literal { word: self.domains.slot(literal.variable).start, satisfying })
         };
-        literals.iter().map(compile).collect()
+        let mut compiled = Vec::with_capacity(literals.len());
+        for literal in literals.iter() {
+            compiled.push(compile(literal)?);
+        }
+        Some(compiled)
     }
 
     fn compile_new(&mut self, relation: &Relation, scope: &[VarId], declared: &[&ValueSet]) -> Compiled {

@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashSet;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::{Expr, Literal, Op, Relation, Rows, ValueSet, VarId};
 use crate::Error;
+
+/// Up to so many variables, comparing all pairs is quicker than hashing.
+const SHORT_SCOPE: usize = 32;
 
 /// A constraint's position in its [`Model`](super::Model).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -330,8 +334,13 @@ impl Constraint {
     pub(super) fn find_scope(&mut self) {
         let mut scope = SmallVec::new();
         self.relation.for_each_variable(&mut |variable| scope.push(variable));
-        let repeats = scope.len() > 8 || (1..scope.len()).any(|at| scope[..at].contains(&scope[at]));
-        self.scope = if repeats { scope.into_iter().unique().collect() } else { scope };
+        let may_repeat = scope.len() > SHORT_SCOPE || (1..scope.len()).any(|at| scope[..at].contains(&scope[at]));
+        if may_repeat {
+            let mut seen = HashSet::new();
+            scope.retain(|variable| seen.insert(*variable));
+            scope.shrink_to_fit();
+        }
+        self.scope = scope;
     }
 }
 

@@ -25,7 +25,7 @@ impl Gates {
     }
 
     pub fn clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
-        let lits: smallvec::SmallVec<[Lit; 8]> = lits.into_iter().filter(|&lit| lit != !Self::TRUE).collect();
+        let lits: smallvec::SmallVec<[Lit; 16]> = lits.into_iter().filter(|&lit| lit != !Self::TRUE).collect();
         if !lits.contains(&Self::TRUE) {
             self.sat.add(lits);
         }

@@ -32,6 +32,8 @@ pub struct Oracle {
     model: Model,
     gates: Gates,
     terms: HashMap<Expr, Int>,
+    /// That a variable is not 0, for those that are in a clause. It spares each literal a look at `terms`.
+    truths: HashMap<VarId, Lit>,
     selectors: Vec<Option<Lit>>,
     memberships: HashMap<(VarId, ValueSet), Lit>,
     /// The largest magnitude that the model or the question names, if some domain is unbounded.
@@ -50,6 +52,7 @@ impl Oracle {
             model: model.clone(),
             gates: Gates::new(stop),
             terms: HashMap::new(),
+            truths: HashMap::new(),
             selectors: vec![None; model.constraints().len()],
             memberships: HashMap::new(),
             largest: window::largest_number(model).map(|largest| largest.max(named)),

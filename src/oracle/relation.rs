@@ -3,16 +3,21 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 use super::gates::Gates;
 use super::{Int, Oracle};
 use crate::base::limits::Halt;
 use crate::base::sat::Lit;
 use crate::model::interval;
-use crate::model::{Automaton, Expr, Op, Relation, Rows, ValueSet, VarId, saturate};
+use crate::model::{Automaton, Expr, Literal, Op, Relation, Rows, ValueSet, VarId, saturate};
 
 impl Oracle {
     pub(super) fn require(&mut self, relation: &Relation, selector: Lit) -> Result<(), Halt> {
+        if let Relation::Clause(literals) = relation {
+            self.require_clause(literals, selector);
+            return Ok(());
+        }
         let model = self.model.clone();
         let bounds = |variable: VarId| model[variable].domain().bounds().unwrap_or_default();
         let mut guards = Vec::new();
@@ -28,21 +33,31 @@ impl Oracle {
         }
         let ints: Vec<Int> = terms.iter().map(|term| self.term(term)).try_collect()?;
         match relation {
-            Relation::Holds(_) | Relation::Cumulative { .. } => {}
+            Relation::Holds(_) | Relation::Cumulative { .. } | Relation::Clause(_) => {}
             Relation::All(parts) => parts.iter().try_for_each(|part| self.require(part, selector))?,
-            Relation::Clause(literals) => {
-                let lits = literals
-                    .iter()
-                    .map(|l| self.truth(&l.variable.into()).map(|lit| if l.positive { lit } else { !lit }));
-                let lits: Vec<Lit> = lits.try_collect()?;
-                self.gates.clause(lits.into_iter().chain([!selector]));
-            }
             Relation::Table { rows, supports, .. } => table(&ints, rows, *supports, selector, &mut self.gates)?,
             Relation::AllDifferent { except, .. } => all_different(&ints, except, selector, &mut self.gates)?,
             Relation::Regular { automaton, .. } => regular(&ints, automaton, selector, &mut self.gates)?,
             Relation::Circuit { .. } => circuit(&ints, selector, &mut self.gates)?,
         }
         Ok(())
+    }
+
+    fn require_clause(&mut self, literals: &[Literal], selector: Lit) {
+        let mut lits: SmallVec<[Lit; 16]> = SmallVec::new();
+        for literal in literals {
+            let truth = self.is_nonzero(literal.variable);
+            lits.push(if literal.positive { truth } else { !truth });
+        }
+        self.gates.clause(lits.into_iter().chain([!selector]));
+    }
+
+    fn is_nonzero(&mut self, variable: VarId) -> Lit {
+        if let Some(&known) = self.truths.get(&variable) {
+            return known;
+        }
+        let truth = !self.variable(variable).is(0, &mut self.gates);
+        *self.truths.entry(variable).or_insert(truth)
     }
 }
 

@@ -140,6 +140,12 @@ fn what_is_soft_is_chosen_by_id_class_note_or_line() {
 }
 
 #[test]
+fn the_number_in_an_equation_is_not_called_a_limit() {
+    let model = instance("<var id='x'> 0..3 </var><var id='y'> 0..3 </var>", "<intension> eq(add(x,y),8) </intension>");
+    run("m.xml", &model, "repair", &[]).says(0, "change the 8 in x + y = 8 (m.xml:3) to 6");
+}
+
+#[test]
 fn assumptions_alone_are_soft_only_if_the_model_has_a_solution() {
     let flags = ["--assume", "1=1", "--assume", "2=1"];
     assert_eq!(family("m.cnf", "p cnf 2 1\n-1 -2 0\n", "repair", &flags), ["1", "2"]);

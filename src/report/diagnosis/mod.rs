@@ -14,7 +14,7 @@ pub use self::text::Bulletin;
 use super::phrase::{self, counted, some_of};
 use super::{Style, page};
 use crate::answer::{Change, Diagnosis, Family, Relaxation, Repair, Satisfiability, Source, Subset};
-use crate::model::{Assumption, Model};
+use crate::model::{Assumption, Model, Op};
 use crate::question::Goal;
 
 /// The most members or assumptions that one sentence names.
@@ -184,6 +184,9 @@ fn change(model: &Model, &Change { member, from, to }: &Change) -> String {
     match member {
         Source::Assumption(old) => {
             format!("change {} to {}", old.text(model), Assumption { value: to, ..old }.text(model))
+        }
+        Source::Constraint(id) if matches!(model[id].bound(), Some((Op::Eq, _))) => {
+            format!("change the {from} in {} to {to}", members::mention(model, member))
         }
         Source::Constraint(_) => {
             let verb = if to > from { "raise" } else { "lower" };

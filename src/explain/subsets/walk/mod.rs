@@ -156,7 +156,16 @@ impl<'a> Walk<'a> {
             }
         }
         self.landscape.work += work;
-        best
+        best.or_else(|| self.sidestep(row))
+    }
+
+    /// A random change in a row that no single change helps, as when both days of a weekend must be freed.
+    fn sidestep(&mut self, row: usize) -> Option<Move> {
+        let entry = self.rng.choice(self.landscape.rows[row].entries.clone())?;
+        let variable = self.landscape.entries[entry].variable;
+        let option = self.rng.usize(..self.landscape.slopes[variable].len());
+        let is_allowed = self.free_from[variable] <= self.steps && option != self.landscape.chosen[variable];
+        (is_allowed && self.landscape.gain(entry, option) == 0).then_some(Move { variable, option, slope: 0.0 })
     }
 
     /// Of two moves that are as steep, that of the variable which has rested longer is better.
@@ -191,5 +200,24 @@ impl<'a> Walk<'a> {
                 first + (row.weight - first) * KEPT_GAIN
             });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Constraint, Model, Op, Options};
+
+    #[test]
+    fn it_meets_a_row_that_no_single_change_helps() {
+        let mut model = Model::new();
+        let [saturday, sunday] = ["saturday", "sunday"].map(|day| model.variable(day, 0..=3).unwrap());
+        let works = Op::Or.between(Op::Ne.between(saturday, 0), Op::Ne.between(sunday, 0));
+        model.post(Constraint::holds(Op::Le.between(works, 0))).unwrap();
+        let options = Options::new();
+        let problem = Problem::new(model, &options, Vec::new(), options.stop());
+        let bounds = Bounds::new(0, None);
+        Walk::new(&problem, Some(&[2, 1]), &problem.stop).unwrap().run(1000, &bounds, &problem.stop);
+        assert_eq!(bounds.best().unwrap().values, [0, 0]);
     }
 }
