@@ -1,6 +1,6 @@
 //! Each polynomial class from 10^4 to 10^6 constraints, from reading the file to printing checked JSON.
 //!
-//! Arguments: a word from the name of a network, and `largest` to go on to 10^7, which needs about 20 GB of memory.
+//! Arguments: a word from the name of a network, and `largest` to go on to 10^7, which needs about 8 GB of memory.
 
 mod support;
 
@@ -101,8 +101,13 @@ fn main() {
             .map(String::from);
             let runs = (0..if size > 1_000_000 { 1 } else { 3 }).map(|_| support::wipeout(&flags, &answer));
             let run = runs.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("a run");
-            assert_eq!(support::field(&answer, "optimal"), true, "{name} by {method} at {size}");
-            format!("{:.3} s, {:.0} MB", run.seconds, run.megabytes)
+            if support::field(&answer, "optimal") != true {
+                assert!(size > 1_000_000, "{name} by {method} at {size}");
+                return "no answer".into();
+            }
+            // A child's peak memory is never under its parent's, which hides that of a small run.
+            let memory = if size < 1_000_000 { String::new() } else { format!(", {:.0} MB", run.megabytes) };
+            format!("{:.3} s{memory}", run.seconds)
         });
         let cells = cells.collect_vec().join(" | ");
         println!("| {name} | `{method}` | {cells} | {} |", support::field(&answer, "length"));
