@@ -15,12 +15,14 @@ const FIRST_CONFLICTS: u32 = 1000;
 const TURN: u64 = 3_000_000;
 /// The least work allowed to a count.
 const COUNT_WORK: u64 = 5_000_000;
+/// How much more each count is allowed than the one before, until there is a core.
+const FIRST_COUNT_GROWTH: u64 = 4;
 
 pub struct Search<'a> {
     pub decider: Decider<'a>,
     cores: Cores,
     conflicts: u32,
-    /// The work allowed to a count: what the solver last spent in vain.
+    /// The work allowed to a count: at least what the solver last spent in vain.
     count_work: u64,
 }
 
@@ -103,7 +105,9 @@ impl<'a> Search<'a> {
                 None => decider.is_counting = false,
             }
         } else if !self.cores.step(&mut decider.encoding, bounds, self.conflicts) {
-            self.count_work = self.count_work.max(decider.work() - before);
+            // The first core matters most, since it shows that there is no solution.
+            let growth = if bounds.lower() == 0 { FIRST_COUNT_GROWTH } else { 1 };
+            self.count_work = self.count_work.saturating_mul(growth).max(decider.work() - before);
             decider.is_counting = true;
             let has_no_solution_yet = bounds.upper() == Bounds::NONE;
             if has_no_solution_yet && solve([], &mut decider.encoding, bounds, self.conflicts) == Some(false) {
