@@ -72,8 +72,11 @@ def time_request(binary: str, case: Case, seconds: float, threads: int) -> float
             start = perf_counter()
             server.stdin.write(line)
             server.stdin.flush()
-            server.stdout.readline()
-        return perf_counter() - start
+            reply = server.stdout.readline()
+        elapsed = perf_counter() - start
+    if not json.loads(reply).get("optimal"):
+        sys.exit(f"{case.name}: serve proves nothing: {reply[:200]!r}")
+    return elapsed
 
 
 def run_wipeout(binary: str, case: Case, seconds: float, threads: int) -> Ours:
